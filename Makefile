@@ -1,0 +1,36 @@
+# Needs only Python 3.11 or later. Options go in ARGS: make run ARGS="--port 8900 --no-browser"
+
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+
+# The first interpreter that is new enough. Choose another with PYTHON=...
+IS_SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$python -c '$(IS_SUPPORTED)' 2>/dev/null && echo $$python && break; done)
+
+.PHONY: run test lint
+
+run: $(INSTALLED)
+	$(BIN)/ivexpm-explorer $(ARGS)
+
+# The tests of one file share a server or a browser, so each file stays on one worker.
+test: $(INSTALLED)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# mypy takes the source folders from pyproject.toml.
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[test,lint]"
+	touch $@
+
+# The target is pip, because a failed `python -m venv` leaves bin/python behind.
+$(BIN)/pip:
+	@"$(PYTHON)" -c '$(IS_SUPPORTED)' 2>/dev/null || { \
+		echo "ivexpm needs Python 3.11 or later. Name one with PYTHON=/path/to/python." >&2; \
+		exit 1; }
+	"$(PYTHON)" -m venv $(VENV)
