@@ -1,0 +1,10 @@
+"""Rigorous enclosures of the exponential of interval matrices."""
+
+from ivexpm import bounds
+from ivexpm.analysis.explanation import explain
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.enclosures.pipeline import expm, methods
+from ivexpm.errors import IvexpmError
+from ivexpm.formats import parse
+
+__all__ = ["IntervalMatrix", "IvexpmError", "bounds", "explain", "expm", "methods", "parse"]

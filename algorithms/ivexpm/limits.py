@@ -1,5 +1,9 @@
 """The sizes beyond which the library refuses at once."""
 
+import numbers
+
+from ivexpm.errors import IvexpmError
+
 MAX_SIZE = 4096
 MAX_FILE_BYTES = 256 * 2**20
 MAX_ORDER = 5000
@@ -7,3 +11,12 @@ MAX_SQUARINGS = 1100
 MAX_NODES = 512
 MAX_NESTING = 16
 MAX_EXPONENT_DIGITS = 4
+
+
+def whole_number(name: str, value: object, least: float, most: float) -> int:
+    """Check that the argument called `name` is a whole number within its limits."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        if least <= int(value) <= most:
+            return int(value)
+        value = int(value) if abs(int(value)) < 10**40 else "one so large"
+    raise IvexpmError(f"{name} must be a whole number from {least} to {most}, not {value!r:.40}.")

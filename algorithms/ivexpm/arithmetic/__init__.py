@@ -1,0 +1,1 @@
+"""The only code that reasons about rounding; docs/rigour.md proves each primitive."""

@@ -1,0 +1,144 @@
+"""Midpoint-radius arithmetic on BLAS, real or complex, after Rump."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.rounding import (
+    ETA,
+    SAFE_HIGH,
+    SAFE_LOW,
+    Array,
+    add_down,
+    add_up,
+    gamma,
+    inflation,
+    modulus,
+    times_up,
+    touched,
+)
+from ivexpm.arithmetic.scalars import Scalar, to_ball
+
+if TYPE_CHECKING:
+    from ivexpm.arithmetic.endpoints import Endpoints
+
+
+class Ball(Arithmetic):
+    """Entries within `rad` of a finite `mid`. Leading axes hold a batch of matrices."""
+
+    name = "midpoint-radius"
+
+    def __init__(self, mid: Array, rad: Array | None = None) -> None:
+        self.mid = mid
+        self.rad = np.zeros(mid.shape) if rad is None else rad
+
+    @classmethod
+    def checked(cls, mid: Array, rad: Array) -> Ball:
+        """Make the entries that overflowed unbounded. `rad` must hold mid's rounding error."""
+        if rad.max(initial=0.0) < SAFE_HIGH:
+            return cls(mid, rad)
+        finite = np.isfinite(mid) & np.isfinite(rad)
+        return cls(np.where(finite, mid, 0.0), np.where(finite, rad, np.inf))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.mid.shape
+
+    @property
+    def is_complex(self) -> bool:
+        return self.mid.dtype.kind == "c"
+
+    @cached_property
+    def size(self) -> Array:
+        """An upper bound on |mid|."""
+        return modulus(self.mid)
+
+    def constant(self, values: Array) -> Ball:
+        return Ball(values)
+
+    def ball(self) -> Ball:
+        return self
+
+    def box(self) -> Ball | Endpoints:
+        from ivexpm.arithmetic.endpoints import Endpoints
+
+        if self.is_complex:
+            return self
+        return Endpoints(add_down(self.mid, -self.rad), add_up(self.mid, self.rad))
+
+    def magnitude(self) -> Array:
+        return np.where(self.rad == 0, self.size, (self.size + self.rad) * inflation(1))
+
+    def grow(self, radii: Array | float) -> Ball:
+        return Ball(self.mid, (self.rad + radii) * inflation(1))
+
+    def __getitem__(self, index: object) -> Ball:
+        return Ball(np.asarray(self.mid[index]), np.asarray(self.rad[index]))  # type: ignore[call-overload]
+
+    def __neg__(self) -> Ball:
+        return Ball(-self.mid, self.rad)
+
+    def __add__(self, other: Ball) -> Ball:
+        mid = self.mid + other.mid
+        rad = times_up(gamma(1), modulus(mid)) + self.rad + other.rad
+        return Ball.checked(mid, rad * inflation(4))
+
+    def __mul__(self, other: Ball) -> Ball:
+        """The entrywise product."""
+        error = gamma(3 if self.is_complex or other.is_complex else 1)
+        reach = other.size + other.rad
+        rad = self.size * (times_up(error, other.size) + other.rad) + self.rad * reach
+        own_reach = self.size + self.rad
+        rad = np.where((own_reach == 0) | (reach == 0), 0.0, (rad + 4 * ETA) * inflation(6))
+        return Ball.checked(self.mid * other.mid, rad)
+
+    def _scale(self, factor: Scalar) -> Ball:
+        mid, rad = to_ball(factor)
+        return self * Ball(np.asarray(mid), np.asarray(rad))
+
+    def _scale_binary(self, factor: float) -> Ball:
+        mid, rad = self.mid * factor, self.rad * factor
+        inexact = (mid * (1 / factor) != self.mid) | (rad * (1 / factor) != self.rad)
+        if not inexact.any():
+            return Ball(mid, rad)
+        rad = np.where(inexact, add_up(rad, 2 * ETA), rad)
+        return Ball.checked(mid, np.where(np.isfinite(mid), rad, np.inf))
+
+    def __matmul__(self, other: Ball) -> Ball:
+        terms = self.shape[-1]
+        error = gamma(3 * terms if self.is_complex or other.is_complex else terms)
+        mid = self.mid @ other.mid
+        rad = self.size @ (times_up(error, other.size) + other.rad)
+        if self.rad.any():
+            rad += self.rad @ (other.size + other.rad)
+        if rad.min(initial=1.0) < SAFE_LOW:
+            rad += 4 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
+        rad *= inflation(terms + 7)
+        if rad.max(initial=0.0) < SAFE_HIGH:
+            return Ball(mid, rad)
+        return self._unbounded_product(other) or Ball.checked(mid, rad)
+
+    def _unbounded_product(self, other: Ball) -> Ball | None:
+        """The product if a factor has unbounded entries, which then spoil only what they touch."""
+        left, right = np.isinf(self.rad), np.isinf(other.rad)
+        if not (left.any() or right.any()):
+            return None
+        product = Ball(self.mid, np.where(left, 0.0, self.rad)) @ Ball(
+            other.mid, np.where(right, 0.0, other.rad)
+        )
+        spoilt = touched(left, other.size + other.rad) | touched(self.size + self.rad, right)
+        return Ball.checked(product.mid, np.where(spoilt, np.inf, product.rad))
+
+    def _optimal_square(self) -> Ball:
+        """Write a_ij (a_ii + a_jj) with one a_ij; Kosheleva et al., as in Frommer and Hashemi."""
+        index = np.arange(self.shape[-1])
+        diagonal = self[index, index]
+        off = Ball(self.mid.copy(), self.rad.copy())
+        off.mid[index, index] = off.rad[index, index] = 0
+        sums = diagonal[:, None] + diagonal[None, :]
+        sums.mid[index, index], sums.rad[index, index] = diagonal.mid, diagonal.rad
+        return off @ off + sums * self

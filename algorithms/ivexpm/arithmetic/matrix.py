@@ -1,0 +1,347 @@
+"""The interval matrix that callers see."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic import printing
+from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.conversion import (
+    as_complex,
+    distance_up,
+    enclose_parts,
+    rectangle_to_disc,
+    refuse_where,
+)
+from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE, Endpoints
+from ivexpm.arithmetic.rounding import UNIT, Array, add_down, add_up, quietly, sum_up
+from ivexpm.errors import IvexpmError
+
+PRINTED_SIZE = 12  # larger matrices print their corners
+
+
+class IntervalMatrix:
+    """All matrices whose entries lie, independently, in given intervals or complex discs.
+
+    Parameters
+    ----------
+    lower, upper : array_like
+        The bounds; without `upper`, a point matrix. Floats are exact, and other numbers are
+        enclosed. Complex bounds are corners of rectangles, stored as the discs around them.
+        Vectors and scalars are allowed too.
+
+    Examples
+    --------
+    >>> A = IntervalMatrix([[0, 1], [0, -3]], [[0, 1], [0, -2]])
+    >>> print(A - A)
+    0        0
+    0  [-1, 1]
+    """
+
+    __array_ufunc__ = None  # so that `array @ X` comes here
+    _box: Ball | Endpoints
+
+    @quietly
+    def __init__(self, lower: Any, upper: Any = None) -> None:
+        if isinstance(lower, IntervalMatrix) and upper is None:
+            self._box = lower._box
+            return
+        low = enclose_parts(lower)
+        high = low if upper is None else enclose_parts(upper)
+        if low[0].shape != high[0].shape:
+            raise IvexpmError(f"lower has shape {low[0].shape}, but upper has {high[0].shape}.")
+        real = _between(low[0], high[0])
+        if low[1] is None and high[1] is None:
+            self._box = real
+        else:
+            zero = real.constant(np.zeros(real.shape))
+            self._box = rectangle_to_disc(real, _between(low[1] or zero, high[1] or zero))
+
+    @classmethod
+    @quietly
+    def from_midrad(cls, mid: Any, rad: Any) -> IntervalMatrix:
+        """Entries within `rad`, an array or one number, of `mid`. A complex `mid` gives discs."""
+        return cls(mid).widen(rad)
+
+    @staticmethod
+    def _of(value: Arithmetic) -> IntervalMatrix:
+        matrix = IntervalMatrix.__new__(IntervalMatrix)
+        matrix._box = value.box()
+        return matrix
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._box.shape
+
+    @property
+    def is_complex(self) -> bool:
+        return self._box.is_complex
+
+    @cached_property
+    @quietly
+    def _ball(self) -> Ball:
+        return self._box.ball()
+
+    @cached_property
+    @quietly
+    def _corners(self) -> tuple[Array, Array]:
+        if isinstance(self._box, Endpoints):
+            return self._box.lower, self._box.upper
+        mid, rad = self._box.mid, self._box.rad
+        return (
+            as_complex(add_down(mid.real, -rad), add_down(mid.imag, -rad)),
+            as_complex(add_up(mid.real, rad), add_up(mid.imag, rad)),
+        )
+
+    @property
+    def lower(self) -> Array:
+        """Lower bounds; for discs, on the real and on the imaginary part."""
+        return read_only(self._corners[0])
+
+    @property
+    def upper(self) -> Array:
+        """Upper bounds; for discs, on the real and on the imaginary part."""
+        return read_only(self._corners[1])
+
+    @property
+    def mid(self) -> Array:
+        return read_only(self._ball.mid)
+
+    @property
+    def rad(self) -> Array:
+        """Radii such that mid ± rad holds the entry."""
+        return read_only(self._ball.rad)
+
+    @property
+    @quietly
+    def width(self) -> Array:
+        """upper - lower rounded up, or the diameter of a disc."""
+        box = self._box
+        return read_only(2 * box.rad if isinstance(box, Ball) else add_up(box.upper, -box.lower))
+
+    @property
+    @quietly
+    def width_norm(self) -> float:
+        """‖wid‖∞, the largest row sum of the widths (Goldsztejn and Neumaier, section 5)."""
+        return float(sum_up(_as_rows(self.width), axis=1).max(initial=0.0))
+
+    @property
+    def average_relative_precision(self) -> float:
+        """The geometric mean of radius over |midpoint| (Frommer and Hashemi, (5.1)).
+
+        An entry that holds zero counts with its radius, and none counts more than 1. An exact
+        entry counts as the unit roundoff, since otherwise it alone would make the mean zero.
+        """
+        return float(10.0**-self.digits)
+
+    @property
+    @quietly
+    def digits(self) -> float:
+        """The average number of known digits, -log10 of `average_relative_precision`."""
+        width, size = self.width, np.abs(self.mid)
+        error = np.log10(width) - np.log10(2) - np.where(2 * size > width, np.log10(size), 0.0)
+        error = np.where(width == 0, np.log10(UNIT), np.minimum(error, 0.0))
+        return float(0.0 - error.mean()) if error.size else float(-np.log10(UNIT))
+
+    @property
+    def T(self) -> IntervalMatrix:
+        """The transpose, without conjugation."""
+        box = self._box
+        if isinstance(box, Ball):
+            return self._of(Ball(box.mid.T, box.rad.T))
+        return self._of(Endpoints(box.lower.T, box.upper.T))
+
+    @quietly
+    def widen(self, radius: Any) -> IntervalMatrix:
+        """Add `radius`, an array or one number, to the radius of each entry."""
+        radii, imaginary = enclose_parts(radius)
+        if imaginary is not None:
+            raise IvexpmError("A radius is a real number, not a complex one.")
+        if radii.shape not in ((), self.shape):
+            raise IvexpmError(f"The radii have shape {radii.shape}, the matrix {self.shape}.")
+        refuse_where(radii.lower < 0, "negative radius")
+        box = self._box
+        if isinstance(box, Ball):
+            return self._of(Ball(box.mid, add_up(box.rad, radii.upper)))
+        return self._of(box.grow(radii.upper))
+
+    @quietly
+    def contains(self, other: Any) -> bool:
+        """Whether a matrix, or every member of an interval matrix, is a member of this one."""
+        inner = IntervalMatrix(other)
+        if inner.shape != self.shape:
+            raise IvexpmError(f"Shapes differ: {self.shape} cannot contain {inner.shape}.")
+        if self.is_complex:
+            return _discs_contain(self._ball, inner._ball)
+        if inner.is_complex and (inner.lower.imag.any() or inner.upper.imag.any()):
+            return False
+        return bool(np.all((self.lower <= inner.lower.real) & (inner.upper.real <= self.upper)))
+
+    __contains__ = contains
+
+    @quietly
+    def square(self, kind: str = "optimal") -> IntervalMatrix:
+        """Enclose the squares of the members: their hull if "optimal", `X @ X` if "plain"."""
+        if kind not in ("optimal", "plain"):
+            raise IvexpmError(f'The kind of square is "optimal" or "plain", not {kind!r}.')
+        if len(self.shape) != 2 or self.shape[0] != self.shape[1]:
+            raise IvexpmError(f"Only a square matrix has a square; the shape is {self.shape}.")
+        return self._of(
+            (self._box if self.shape[0] <= AFFORDABLE_SIZE else self._ball).square(kind)
+        )
+
+    def __getitem__(self, index: Any) -> IntervalMatrix:
+        return self._of(self._box[index])
+
+    def __neg__(self) -> IntervalMatrix:
+        return self._of(-self._box)
+
+    @quietly
+    def __add__(self, other: Any) -> IntervalMatrix:
+        left, right = self._paired(other)
+        return self._of(left + right)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> IntervalMatrix:
+        return self + -IntervalMatrix(other)
+
+    def __rsub__(self, other: Any) -> IntervalMatrix:
+        return -self + other
+
+    @quietly
+    def __mul__(self, other: Any) -> IntervalMatrix:
+        """The entrywise product, as in NumPy."""
+        left, right = self._paired(other)
+        return self._of(left * right)
+
+    __rmul__ = __mul__
+
+    @quietly
+    def __matmul__(self, other: Any) -> IntervalMatrix:
+        right = IntervalMatrix(other)
+        if not (self.shape and right.shape and self.shape[-1] == right.shape[0]):
+            raise IvexpmError(f"Shapes {self.shape} and {right.shape} cannot be multiplied.")
+        if len(self.shape) == 1:
+            return (self[None, :] @ right)[0]
+        if len(right.shape) == 1:
+            return (self @ right[:, None])[:, 0]
+        affordable = self.shape[0] * self.shape[1] * right.shape[1] <= AFFORDABLE_SIZE**3
+        if affordable and isinstance(self._box, Endpoints) and isinstance(right._box, Endpoints):
+            return self._of(self._box @ right._box)
+        return self._of(self._ball @ right._ball)
+
+    def __rmatmul__(self, other: Any) -> IntervalMatrix:
+        return IntervalMatrix(other) @ self
+
+    @quietly
+    def __and__(self, other: Any) -> IntervalMatrix:
+        """Enclose the intersection; of two discs, the smaller is kept."""
+        left, right = self._paired(other)
+        if isinstance(left, Endpoints):
+            lower, upper = np.maximum(left.lower, right.lower), np.minimum(left.upper, right.upper)
+            refuse_where(lower > upper, "the intersection is empty")
+            return self._of(Endpoints(np.asarray(lower), np.asarray(upper)))
+        apart = np.abs(left.mid - right.mid) > (left.rad + right.rad) * (1 + 2.0**-40)
+        refuse_where(apart, "the intersection is empty")
+        mid = np.where(left.rad <= right.rad, left.mid, right.mid).astype(complex)
+        return self._of(Ball(mid, np.asarray(np.minimum(left.rad, right.rad))))
+
+    @quietly
+    def __or__(self, other: Any) -> IntervalMatrix:
+        """Enclose the union."""
+        left, right = self._paired(other)
+        if isinstance(left, Endpoints):
+            ends = np.minimum(left.lower, right.lower), np.maximum(left.upper, right.upper)
+            return self._of(Endpoints(*map(np.asarray, ends)))
+        mid = np.asarray(left.mid / 2 + right.mid / 2)
+        reach = [add_up(distance_up(mid, disc.mid), disc.rad) for disc in (left, right)]
+        return self._of(Ball(mid, np.asarray(np.maximum(*reach))))
+
+    def _paired(self, other: Any) -> tuple[Any, Any]:
+        """Both operands of an entrywise operation, in one arithmetic."""
+        right = IntervalMatrix(other)
+        try:
+            np.broadcast_shapes(self.shape, right.shape)
+        except ValueError:
+            raise IvexpmError(f"Shapes {self.shape} and {right.shape} do not match.") from None
+        if self.is_complex or right.is_complex:
+            return self._ball, right._ball
+        return self._box, right._box
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, IntervalMatrix):
+            return NotImplemented
+        names = ("mid", "rad") if self.is_complex else ("lower", "upper")
+        return self.is_complex == other.is_complex and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in names
+        )
+
+    def entry_text(self, i: int, j: int, digits: int | None = 6) -> str:
+        """One entry rounded outward; with `digits=None`, to as many as show its width."""
+        return self[i, j]._scalar_text(digits)
+
+    def _scalar_text(self, digits: int | None) -> str:
+        digits = digits or printing.telling_digits(float(abs(self.mid)), float(self.width))
+        if self.is_complex:
+            return printing.disc_text(complex(self.mid), float(self.rad), digits)
+        return printing.interval_text(float(self.lower), float(self.upper), digits)
+
+    def _cells(self) -> list[list[str]]:
+        matrix = self[(None,) * (2 - len(self.shape))]
+        edge = PRINTED_SIZE // 4
+        rows, columns = (
+            [*range(n)] if n <= PRINTED_SIZE else [*range(edge), None, *range(n - edge, n)]
+            for n in matrix.shape
+        )
+        return [
+            ["..." if i is None or j is None else matrix.entry_text(i, j, None) for j in columns]
+            for i in rows
+        ]
+
+    def __str__(self) -> str:
+        return printing.table_text(self._cells())
+
+    def __repr__(self) -> str:
+        return (
+            f"IntervalMatrix {' x '.join(map(str, self.shape))}\n{self}"
+            if self.shape
+            else str(self)
+        )
+
+    def _repr_latex_(self) -> str:
+        return f"${printing.table_latex(self._cells())}$"
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot be written to; a NumPy scalar if there are no axes."""
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view[()]
+
+
+def _as_rows(array: Array) -> Array:
+    return array if np.ndim(array) == 2 else np.reshape(array, (-1, 1))
+
+
+def _between(low: Endpoints, high: Endpoints) -> Endpoints:
+    refuse_where(low.lower > high.upper, "lower above upper")
+    refuse_where((low.lower == np.inf) | (high.upper == -np.inf), "infinity is not a number")
+    return Endpoints(low.lower, high.upper)
+
+
+def _discs_contain(outer: Ball, inner: Ball) -> bool:
+    proved = add_up(distance_up(outer.mid, inner.mid), inner.rad) <= outer.rad
+    for index in map(tuple, np.argwhere(~proved)):  # on the rim, or outside: decide exactly
+        if inner.rad[index] > outer.rad[index]:
+            return False
+        a, b = complex(outer.mid[index]), complex(inner.mid[index])
+        x, y = Fraction(a.real) - Fraction(b.real), Fraction(a.imag) - Fraction(b.imag)
+        if x * x + y * y > (Fraction(outer.rad[index]) - Fraction(inner.rad[index])) ** 2:
+            return False
+    return True

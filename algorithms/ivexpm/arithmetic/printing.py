@@ -1,0 +1,66 @@
+"""Intervals and discs as decimal text, rounded outward."""
+
+import math
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from ivexpm.arithmetic.directed import DOWN, UP, exact
+
+
+def decimal_text(value: float | Decimal, digits: int, rounding: str) -> str:
+    """`value` to at most `digits` significant digits, rounded as `decimal` names it."""
+    context = Context(prec=digits, rounding=rounding, Emax=UP.Emax, Emin=UP.Emin, traps=[])
+    rounded = context.normalize(context.plus(exact(value)))
+    if rounded.is_infinite():
+        return "inf" if rounded > 0 else "-inf"
+    if not rounded:
+        return "0"
+    if -5 < rounded.adjusted() < max(digits, 6):
+        return f"{rounded:f}"
+    return f"{rounded:e}".replace("e+", "e")
+
+
+def interval_text(lower: float, upper: float, digits: int) -> str:
+    low, high = decimal_text(lower, digits, ROUND_FLOOR), decimal_text(upper, digits, ROUND_CEILING)
+    return low if low == high else f"[{low}, {high}]"
+
+
+def disc_text(mid: complex, rad: float, digits: int) -> str:
+    """The disc around the printed midpoint that holds the given disc."""
+    radius, parts = exact(rad), []
+    for part in (mid.real, mid.imag):
+        parts.append(decimal_text(part, digits, ROUND_HALF_EVEN))
+        printed = Decimal(parts[-1])
+        gap = max(UP.subtract(printed, exact(part)), DOWN.subtract(printed, exact(part)).copy_abs())
+        radius = UP.add(radius, gap)
+    text = f"{parts[0]}{'' if parts[1].startswith('-') else '+'}{parts[1]}i"
+    return f"({text}) ± {decimal_text(radius, min(digits, 3), ROUND_CEILING)}" if radius else text
+
+
+def telling_digits(size: float, width: float) -> int:
+    """Enough digits that rounding outward barely changes the width."""
+    if width == 0:
+        return 17
+    if not (size > 0 and math.isfinite(size) and math.isfinite(width)):
+        return 6
+    return max(6, min(17, math.ceil(math.log10(size) - math.log10(width)) + 3))
+
+
+def table_text(cells: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+        for row in cells
+    )
+
+
+def table_latex(cells: list[list[str]]) -> str:
+    """Cells as printed here, never a user's text, in a LaTeX matrix."""
+
+    def latex(cell: str) -> str:
+        cell = re.sub(r"e(-?\d+)", r" \\times 10^{\1}", cell)
+        cell = cell.replace("inf", r"\infty").replace("±", r"\pm").replace("...", r"\cdots")
+        return f"{{{cell}}}" if cell.startswith("[") else cell  # \\ would take [..] as a length
+
+    body = " \\\\\n".join(" & ".join(map(latex, row)) for row in cells)
+    return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"

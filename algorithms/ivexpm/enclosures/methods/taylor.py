@@ -1,0 +1,28 @@
+"""The Taylor series, summed term by term."""
+
+from ivexpm.arithmetic.base import M
+from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.registry import method
+from ivexpm.enclosures.run import Run
+from ivexpm.enclosures.series import enclose_series
+
+
+def term_by_term(a: M, order: int) -> M:
+    """Evaluate I + A + A²/2 + ... + A^order / order!; (4.3)."""
+    total = term = a.identity()
+    for k in range(1, order + 1):
+        term = (term @ a) / k
+        total = total + term
+    return total
+
+
+@method(
+    "taylor",
+    title="Taylor series",
+    citation="Goldsztejn and Neumaier, section 4.1",
+    options=(ORDER, *SCALING),
+    position=10,
+)
+def taylor(a: M, run: Run) -> M:
+    """The series term by term, with Liou's remainder. It shows dependency at its worst."""
+    return enclose_series(a, run, term_by_term, target=None)

@@ -1,0 +1,68 @@
+"""The options that methods take, spelt the same everywhere, and their checks."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_ORDER, MAX_SQUARINGS, whole_number
+from ivexpm.linalg.norms import NORMS
+
+
+@dataclass(frozen=True)
+class Option:
+    """One keyword of a method, described well enough to build a control or a flag from it."""
+
+    name: str
+    label: str
+    help: str
+    kind: Literal["integer", "choice", "pair", "real"]
+    choices: tuple[str, ...] = ()
+    minimum: float = 0
+    maximum: float = 0
+    usual_maximum: float = 0  # where a slider should end
+
+    def check(self, value: Any) -> Any:
+        """The value in its normal form, or an error that says what is allowed."""
+        if self.kind == "choice":
+            return self._choice(value)
+        if self.kind == "real":
+            if isinstance(value, numbers.Real) and self.minimum <= value <= self.maximum:  # type: ignore[operator]
+                return float(value)
+            limits = f"{self.minimum:g} to {self.maximum:g}"
+            raise IvexpmError(f"{self.name} must be a number from {limits}, not {value!r:.40}.")
+        if self.kind == "pair":
+            pair = value if isinstance(value, tuple | list) and len(value) == 2 else (value, value)
+            return tuple(whole_number(self.name, k, self.minimum, self.maximum) for k in pair)
+        return whole_number(self.name, value, self.minimum, self.maximum)
+
+    def _choice(self, value: Any) -> str:
+        if isinstance(value, float) and value in (1, 2, math.inf):
+            value = f"{value:g}"
+        if str(value) in self.choices:
+            return str(value)
+        choices = ", ".join(map(repr, self.choices))
+        raise IvexpmError(f"{self.name} must be one of {choices}, not {value!r:.40}.")
+
+
+ORDER = Option("order", "Order", "The degree of the polynomial.", "integer", (), 0, MAX_ORDER, 40)
+SQUARINGS = Option(
+    "squarings",
+    "Squarings",
+    "Scale by 2 to this power, then square this many times.",
+    "integer",
+    (),
+    0,
+    MAX_SQUARINGS,
+    30,
+)
+NORM = Option("norm", "Norm", "The norm in the scaling rule and the remainder.", "choice", NORMS)
+SQUARE = Option(
+    "square",
+    "Square",
+    "A plain product X X, or the optimal square, in which each entry occurs once.",
+    "choice",
+    ("plain", "optimal"),
+)
+SCALING = (SQUARINGS, NORM, SQUARE)

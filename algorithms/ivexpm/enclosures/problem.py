@@ -1,0 +1,78 @@
+"""The matrix and the time whose exponential is wanted, checked once."""
+
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.scalars import Disc
+from ivexpm.errors import IvexpmError
+
+# Up to this size endpoint products cost little more than Python's own overhead.
+SMALL_SIZE = 12
+# A midpoint-radius product is too wide by about the relative radius of its factors.
+WIDE = 1e-4
+
+
+@dataclass(frozen=True)
+class Problem:
+    matrix: IntervalMatrix
+    time: Fraction | Disc
+
+    @classmethod
+    def of(cls, matrix: Any, time: Any) -> "Problem":
+        box = IntervalMatrix(matrix)
+        if len(box.shape) != 2 or box.shape[0] != box.shape[1]:
+            shape = " x ".join(map(str, box.shape)) if len(box.shape) == 2 else "not a matrix"
+            raise IvexpmError(f"The exponential needs a square matrix; this one is {shape}.")
+        refuse_where(np.isinf(box.rad), "the entry is unbounded")
+        return cls(box, as_time(time))
+
+    @property
+    def size(self) -> int:
+        return self.matrix.shape[0]
+
+    @cached_property
+    def is_hermitian(self) -> bool:
+        """Whether every member is Hermitian. Symmetric bounds are not enough."""
+        mid, rad = self.matrix.mid, self.matrix.rad
+        allowed = 0 if self.matrix.is_complex else np.count_nonzero(rad.diagonal())
+        return np.count_nonzero(rad) == allowed and np.array_equal(mid, mid.conj().T)
+
+    def in_doubles(self) -> Arithmetic:
+        """tA, in endpoints where they are affordable and make a difference."""
+        ball = self.matrix._ball
+        endpoints = self.size <= SMALL_SIZE or (
+            self.size <= AFFORDABLE_SIZE and ball.rad.max() > WIDE * ball.size.max()
+        )
+        return self.time * (self.matrix._box if endpoints else ball)
+
+
+def as_time(time: Any, name: str = "t") -> Fraction | Disc:
+    """A real number exactly, or an interval given as a pair or as a 1 x 1 interval matrix."""
+    try:
+        span = IntervalMatrix(*time) if _is_pair(time) else IntervalMatrix(time)
+    except IvexpmError as error:
+        raise IvexpmError(f"{name} must be a real number or an interval: {error}") from None
+    if span.is_complex or np.size(span.rad) != 1 or not np.isfinite(span.rad).all():
+        raise IvexpmError(f"{name} must be one bounded real number or interval.")
+    lower, upper = (Fraction(np.asarray(end).item()) for end in (span.lower, span.upper))
+    if lower == upper:
+        return lower
+    if isinstance(time, numbers.Rational | Decimal) and lower and upper:
+        return Fraction(time)
+    return Disc((lower + upper) / 2, (upper - lower) / 2)
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, tuple | list | np.ndarray) and np.shape(np.array(value, object)) == (
+        2,
+    )

@@ -1,0 +1,54 @@
+"""One run of a method: its options as they get resolved, and a record of what it did."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from ivexpm.arithmetic import directed
+from ivexpm.arithmetic.base import Arithmetic, M
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.rounding import float_up
+from ivexpm.enclosures.problem import Problem
+from ivexpm.linalg.norms import Norm
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Step:
+    """The width ‖wid‖∞ after one step of a method."""
+
+    label: str
+    width: float
+
+
+@dataclass
+class Run:
+    problem: Problem
+    options: dict[str, Any]
+    tracing: bool = False
+    steps: list[Step] = field(default_factory=list)
+    used: list[str] = field(default_factory=list)
+    arithmetic: str = ""
+    scaled_norm: float = 0.0
+    truncation_bound: float = 0.0
+
+    def choose(self, name: str, rule: T | Callable[[], T]) -> T:
+        """The option as the caller gave it, or else by its rule."""
+        if name not in self.options:
+            self.options[name] = rule() if callable(rule) else rule
+        return self.options[name]
+
+    def add_remainder(self, x: M, bound: Decimal, norm: Norm) -> M:
+        self.truncation_bound, self.scaled_norm = float_up(bound), float_up(norm.value)
+        return x.widen(bound, norm.weights)
+
+    def record(self, label: str, x: Arithmetic) -> None:
+        if self.tracing:
+            self.steps.append(Step(label, IntervalMatrix._of(x).width_norm))
+
+
+def tolerance(a: Arithmetic, in_doubles: str = "1e-16") -> Decimal:
+    """A paper's tolerance for doubles, carried over to the precision of `a`."""
+    return directed.UP.multiply(Decimal(in_doubles), directed.UP.power(2, 53 - a.bits))

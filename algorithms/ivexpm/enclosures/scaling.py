@@ -1,0 +1,42 @@
+"""Scaling and squaring, exp(A) = exp(A / 2^s)^(2^s), around any approximant."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+from ivexpm.arithmetic.base import M
+from ivexpm.enclosures.run import Run
+from ivexpm.errors import IvexpmError
+from ivexpm.linalg.norms import Norm, norm_bound
+
+
+def scale_and_square(
+    a: M,
+    run: Run,
+    approximant: Callable[[M, Norm], M],
+    *,
+    target: Decimal | None,
+    norm: str,
+    square: str,
+) -> M:
+    """Scale `a` to a norm of at most `target`, enclose its exponential, and square back.
+
+    `target`, `norm` and `square` are the method's defaults; without a target it does not scale.
+    """
+    bound = norm_bound(a, run.choose("norm", norm))
+    if bound.value.is_infinite():
+        raise IvexpmError("The norm of tA overflows the doubles. Use a smaller t.")
+    squarings = run.choose("squarings", squarings_for(bound.value, target) if target else 0)
+    kind = run.choose("square", square)
+    x = approximant(a / 2**squarings, bound.halved(squarings))
+    run.record("approximant", x)
+    for count in range(1, squarings + 1):
+        x = x.square(kind)
+        run.record(f"squaring {count}", x)
+    return x
+
+
+def squarings_for(norm: Decimal, target: Decimal) -> int:
+    """The least s >= 0 with norm / 2^s <= target."""
+    return max(math.ceil(Fraction(norm) / Fraction(target)) - 1, 0).bit_length()

@@ -1,0 +1,94 @@
+"""What the Taylor methods share: polynomial schemes, the choice of order, Liou's remainder."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from ivexpm.arithmetic.base import M
+from ivexpm.bounds import truncation
+from ivexpm.enclosures.run import Run, tolerance
+from ivexpm.enclosures.scaling import scale_and_square
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_ORDER
+from ivexpm.linalg.norms import Norm
+
+TARGET = Decimal("0.1")  # Goldsztejn and Neumaier, section 5; it makes the order 9
+
+
+def horner(a: M, order: int) -> M:
+    """Evaluate I + A (I + A/2 (... (I + A/order))); Goldsztejn and Neumaier, (4.9)."""
+    if order == 0:
+        return a.identity()
+    total = (a / order).shift(1)
+    for k in range(order - 1, 0, -1):
+        total = ((a / k) @ total).shift(1)
+    return total
+
+
+def powers_of(a: M, highest: int, square: str) -> list[M]:
+    """[A, A², ..., A^highest], each from as few products as possible."""
+    powers = [a]
+    for k in range(2, highest + 1):
+        half = powers[k // 2 - 1]
+        powers.append(half @ powers[k // 2] if k % 2 else half.square(square))
+    return powers
+
+
+def paterson_stockmeyer(powers: Sequence[M], coefficients: Sequence[Fraction]) -> M:
+    """Evaluate a polynomial by Horner's scheme in A^q, whose coefficients are of degree < q."""
+    q, degree = len(powers), len(coefficients) - 1
+    top = max(degree - 1, 0) // q * q
+    total = 0 * powers[0]
+    for start in range(top, -1, -q):
+        constant, *rest = coefficients[start : degree + 1 if start == top else start + q]
+        total = total if start == top else powers[-1] @ total
+        total = total.combine([*zip(rest, powers, strict=False)][::-1]).shift(constant)
+    return total
+
+
+@functools.lru_cache(maxsize=32)
+def taylor_coefficients(order: int) -> tuple[Fraction, ...]:
+    return tuple(Fraction(1, math.factorial(k)) for k in range(order + 1))
+
+
+def taylor_by_blocks(a: M, order: int, square: str) -> M:
+    powers = powers_of(a, max(math.isqrt(order), 1), square)
+    return paterson_stockmeyer(powers, taylor_coefficients(order))
+
+
+@functools.lru_cache(maxsize=64)
+def taylor_order(norm: Decimal, goal: Decimal) -> int:
+    return truncation.least_order(lambda k: truncation.liou(norm, k), goal, 1, MAX_ORDER)
+
+
+def liou_remainder(norm: Norm, order: int) -> Decimal:
+    if norm.value < order + 2:
+        return truncation.liou(norm.value, order)
+    least = math.floor(norm.value) - 1
+    raise_order = f"Raise order to at least {least}, or" if least <= MAX_ORDER else "Instead"
+    raise IvexpmError(
+        f"Liou's bound needs order + 2 > ‖A‖ = {float(norm.value):.6g} after scaling, but order "
+        f'is {order}. {raise_order} scale further: more squarings, or method="scaling-squaring".'
+    )
+
+
+def enclose_series(
+    a: M,
+    run: Run,
+    polynomial: Callable[[M, int], M],
+    *,
+    target: Decimal | None,
+    norm: str = "inf",
+    square: str = "plain",
+) -> M:
+    """Enclose exp(a) by a Taylor polynomial, evaluated as `polynomial` does it."""
+
+    def approximant(scaled: M, bound: Norm) -> M:
+        reach = max(bound.value, target or bound.value)
+        order = run.choose("order", lambda: taylor_order(reach, tolerance(a)))
+        remainder = liou_remainder(bound, order)
+        return run.add_remainder(polynomial(scaled, order), remainder, bound)
+
+    return scale_and_square(a, run, approximant, target=target, norm=norm, square=square)

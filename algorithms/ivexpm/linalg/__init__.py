@@ -1,0 +1,1 @@
+"""Verified norms and solves, structure, and similarity transforms."""

@@ -1,0 +1,99 @@
+"""Proved upper bounds on the norm of every member of a set of matrices."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from ivexpm.arithmetic import directed
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.rounding import Array, float_up, gamma, inflation, modulus, sum_up
+
+NORMS = ("inf", "1", "2")
+# Above this size the 2-norm starts from a power iteration, and may be 1 % too large.
+EIGENVALUE_SIZE = 150
+
+
+@dataclass(frozen=True)
+class Norm:
+    """A bound on a norm in which |R_ij| <= ‖R‖, times `weights[i, j]` if there are weights."""
+
+    value: Decimal
+    weights: Array | None = None
+
+    def halved(self, times: int) -> "Norm":
+        return Norm(directed.UP.divide(self.value, 2**times), self.weights)
+
+
+def norm_bound(a: Arithmetic, kind: str) -> Norm:
+    """Bound the norm named `kind`, one of NORMS, over all members of `a`."""
+    if kind == "2":
+        return Norm(directed.exact(_spectral(a)))
+    return Norm(directed.exact(largest_sum(a.magnitude(), axis=-1 if kind == "inf" else -2)))
+
+
+def largest_sum(magnitude: Array, axis: int) -> float:
+    """Bound the largest sum along `axis`, exactly where the entries are short binary numbers."""
+    total = float(magnitude.sum(axis=axis).max(initial=0.0))
+    grid = math.ulp(total) * 2
+    # Exactness keeps ‖A‖ = 1 from costing a squaring; the first row rules most matrices out.
+    if total < math.inf and not any(np.fmod(x, grid).any() for x in (magnitude[:1], magnitude)):
+        return total
+    return total * inflation(magnitude.shape[axis])
+
+
+def _spectral(a: Arithmetic) -> float:
+    magnitude, ball = a.magnitude(), a.ball()
+    bound = _geometric_mean_bound(magnitude)
+    if bound in (0, math.inf):
+        return bound
+    spread = _geometric_mean_bound(ball.rad)
+    if spread > 1e-6 * bound:
+        spread = min(spread, _point_spectral(ball.rad))
+        bound = min(bound, _point_spectral(magnitude))
+    return min(bound, (_point_spectral(ball.mid) + spread) * inflation(1))
+
+
+def _geometric_mean_bound(magnitude: Array) -> float:
+    """‖A‖₂² <= ‖A‖₁ ‖A‖∞."""
+    rows, columns = (largest_sum(magnitude, axis) for axis in (-1, -2))
+    if rows == columns:
+        return rows
+    return float_up(directed.sqrt_up(directed.product(*map(directed.exact, (rows, columns)))))
+
+
+def _point_spectral(matrix: Array) -> float:
+    """If s I - AᴴA = G Gᴴ + D for any G, then ‖A‖₂² <= s + ‖D‖₂. Cholesky finds a good G."""
+    largest = float(modulus(matrix).max())
+    if not 2.0**-1000 < largest < 2.0**1000:
+        return math.inf if largest else 0.0
+    scale = 2.0 ** math.frexp(largest)[1]
+    a = matrix * (1 / scale)  # now ‖a‖₂ >= 1/2, so the final inflation covers any underflow
+    n = len(a)
+    gram = a.conj().T @ a
+    for quick in (n > EIGENVALUE_SIZE, False):
+        shift = (
+            _power_estimate(gram) if quick else np.linalg.eigvalsh(gram)[-1] * (1 + gamma(64 * n))
+        )
+        gap = shift * np.eye(n) - gram
+        try:
+            factor = np.linalg.cholesky(gap)
+        except np.linalg.LinAlgError:
+            continue
+        residual = modulus(gap - factor @ factor.conj().T)
+        squares = sum(float(sum_up(modulus(x) ** 2)) for x in (a, factor))
+        rounding = gamma(3 * n + 3) * (squares + shift)
+        square = (shift + _geometric_mean_bound(residual) * inflation(2) + rounding) * inflation(4)
+        return math.sqrt(square) * inflation(2) * scale
+    return math.inf
+
+
+def _power_estimate(gram: Array) -> float:
+    """A guess just above the largest eigenvalue, from a few steps of block Krylov iteration."""
+    blocks = [np.random.default_rng(0).standard_normal((len(gram), 4))]
+    for _ in range(11):
+        block = gram @ blocks[-1]
+        blocks.append(block / np.abs(block).max())
+    basis = np.linalg.qr(np.hstack(blocks))[0]
+    return float(np.linalg.eigvalsh(basis.conj().T @ gram @ basis)[-1]) * 1.02
