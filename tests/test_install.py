@@ -1,0 +1,146 @@
+"""The explorer works when installed away from the checkout, from a wheel or a git URL."""
+
+import os
+import re
+import shutil
+import site
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+import venv
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+import psutil
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+TIMEOUT = 120
+# With the build backend at hand, building needs no network.
+HAS_BACKEND = find_spec("hatchling") is not None
+
+
+class Environment:
+    """A new venv that borrows our dependencies, but not our editable copy of ivexpm."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.prefix = folder / "venv"
+        self.bin = self.prefix / ("Scripts" if os.name == "nt" else "bin")
+        self.variables = {
+            **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+            "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
+            "JUPYTER_RUNTIME_DIR": str(folder / "runtime"),
+            "IPYTHONDIR": str(folder / "ipython"),
+        }
+        venv.create(self.prefix, symlinks=os.name != "nt")
+        packages = Path(self.python("-c", "import sysconfig; print(sysconfig.get_path('purelib'))"))
+        # Python ignores the .pth files of a folder added this way, so the editable one stays out.
+        (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+
+    def python(self, *arguments):
+        done = subprocess.run(
+            [self.bin / "python", *arguments],
+            cwd=self.folder,
+            env=self.variables,
+            capture_output=True,
+            text=True,
+            timeout=TIMEOUT,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout.strip()
+
+    def install(self, requirement):
+        options = ["--no-deps", "--ignore-installed", "--disable-pip-version-check"]
+        if HAS_BACKEND:
+            options.append("--no-build-isolation")
+        self.python("-m", "pip", "install", *options, requirement)
+
+
+def built_wheel(environment):
+    # By way of the source distribution, so a file missing from either is noticed.
+    dist = environment.folder / "dist"
+    options = ["--no-isolation"] if HAS_BACKEND else []
+    environment.python("-m", "build", *options, "--outdir", dist, CHECKOUT)
+    (wheel,) = dist.glob("ivexpm-*-py3-none-any.whl")
+    return wheel
+
+
+def git_url(environment):
+    # This installs HEAD, so a file that was never committed is noticed.
+    if not (shutil.which("git") and (CHECKOUT / ".git").exists()):
+        pytest.skip("needs git and a git checkout")
+    return f"git+{CHECKOUT.as_uri()}"
+
+
+@contextmanager
+def explorer(environment):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    log = environment.folder / "explorer.log"
+    with log.open("w") as output:
+        server = psutil.Popen(
+            [environment.bin / "ivexpm-explorer", "--port", str(port), "--no-browser"],
+            cwd=environment.folder,
+            env=environment.variables,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        deadline = time.monotonic() + TIMEOUT
+        while not is_listening(port):
+            assert server.poll() is None, "the explorer stopped"
+            assert time.monotonic() < deadline, "the explorer did not start"
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        stop(server)
+        print(log.read_text())  # pytest shows this on failure
+
+
+def is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
+
+
+def stop(server):
+    if server.poll() is not None:
+        return
+    kernels = server.children(recursive=True)
+    server.terminate()
+    psutil.wait_procs([server], timeout=5)
+    for process in (server, *kernels):
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def fetch(url):
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with without_proxy.open(url, timeout=TIMEOUT) as response:
+        return response.read().decode()
+
+
+@pytest.mark.parametrize("source", [built_wheel, git_url])
+def test_installed_explorer_serves_its_page(source, tmp_path):
+    environment = Environment(tmp_path.resolve())
+    environment.install(source(environment))
+
+    for package in ("ivexpm", "ivexpm_explorer"):
+        locate = f"from importlib.util import find_spec; print(find_spec({package!r}).origin)"
+        assert Path(environment.python("-c", locate)).is_relative_to(environment.prefix)
+
+    with explorer(environment) as address:
+        page = fetch(address)
+        assert "application/vnd.jupyter.widget-view+json" in page, "the notebook showed no widget"
+
+        # Voila's stock template, unlike ours, links to stylesheets on a CDN.
+        assets = re.findall(r"""<(?:link|script)\b[^>]*?\b(?:href|src)=["']([^"']+)""", page)
+        assert [url for url in assets if re.match(r"(https?:)?//", url)] == []
+        scripts = [url for url in assets if re.match(r"/.*\.js\b", url)]
+        assert scripts
+        for script in scripts:
+            assert fetch(address + script)
