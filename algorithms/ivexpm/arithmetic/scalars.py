@@ -64,7 +64,7 @@ def from_mpf(raw: tuple) -> Fraction:
 
 def exp_disc(real: Fraction, imag: Fraction | None, bits: int) -> Disc:
     """Enclose exp(real + i imag) to `bits` bits, relative to its modulus."""
-    size = max(abs(real), abs(imag or 0))
+    size = abs(real) + abs(imag or Fraction(0))
     working = bits + GUARD_BITS + int(size).bit_length()
     argument = [libmp.from_rational(x.numerator, x.denominator, working) for x in (real, imag or 0)]
     x, y = map(from_mpf, libmp.mpc_exp(tuple(argument), working))

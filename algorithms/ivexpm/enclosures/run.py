@@ -1,9 +1,8 @@
 """One run of a method: its options as they get resolved, and a record of what it did."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import Arithmetic, M
@@ -11,8 +10,6 @@ from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import float_up
 from ivexpm.enclosures.problem import Problem
 from ivexpm.linalg.norms import Norm
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -34,8 +31,8 @@ class Run:
     scaled_norm: float = 0.0
     truncation_bound: float = 0.0
 
-    def choose(self, name: str, rule: T | Callable[[], T]) -> T:
-        """The option as the caller gave it, or else by its rule."""
+    def choose(self, name: str, rule: Any) -> Any:
+        """The option as the caller gave it, or else by its rule: a value or a function."""
         if name not in self.options:
             self.options[name] = rule() if callable(rule) else rule
         return self.options[name]
