@@ -1,0 +1,1 @@
+"""Pages, each a widget class that observes a shared state."""

@@ -1,0 +1,211 @@
+"""The Explore page: one matrix, one method, and where the width comes from."""
+
+import threading
+
+import ipywidgets as w
+import traitlets
+
+from ivexpm import IntervalMatrix
+from ivexpm.enclosures import REGISTRY
+from ivexpm_explorer.evaluation import Evaluation, InputError, evaluate
+from ivexpm_explorer.plots.bounds import BoundCurves, BoundsPlot, bound_curves
+from ivexpm_explorer.plots.entry import EntryPlot
+from ivexpm_explorer.plots.heatmap import WidthHeatMap
+from ivexpm_explorer.plots.steps import StepsPlot
+from ivexpm_explorer.state import DIGITS, State
+from ivexpm_explorer.text import reason
+from ivexpm_explorer.true_range import TrueRange, find_true_range
+from ivexpm_explorer.widgets.editor import MatrixEditor
+from ivexpm_explorer.widgets.options import MethodPicker
+from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled
+from ivexpm_explorer.widgets.sliders import time_slider, uncertainty_slider
+from ivexpm_explorer.widgets.table import WINDOW, ResultTable
+from ivexpm_explorer.widgets.verdict import Verdict
+from ivexpm_explorer.worker import LatestWorker
+
+# The search for the true range waits this long, so that it does not slow a drag or typing.
+SETTLE_SECONDS = 0.12
+
+
+class ExplorePage(w.Box):
+    """`result` is the enclosure for the current input, or None while there is none."""
+
+    result = traitlets.Instance(IntervalMatrix, allow_none=True)
+    active = traitlets.Bool(True, help="A page that is not active computes nothing.")
+
+    def __init__(self, state: State, active: bool = True) -> None:
+        self._state = state
+        self._lock = threading.RLock()
+        self._enclosing = LatestWorker(self._show_error, self._lock)
+        self._measuring = LatestWorker(self._show_range_error, self._lock)
+        self._shown: Evaluation | None = None
+        self._range: TrueRange | None = None
+        self._range_failure = ""
+        self._edits = UserEdits()
+        super().__init__([self._build_inputs(), self._build_outputs()], active=active)
+        self.add_class("ivexpm-page")
+        self._edits.listen(self.digits, lambda digits: state.update(digits=digits))
+        self.observe(lambda _: self._recompute(), "active")
+        state.watch(self._draw_selection, "entry", "digits")
+        state.watch(self._recompute, "cells", "time", "uncertainty", "method", "options")
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the page is up to date; False if a stage outlasts `timeout` seconds."""
+        return self._enclosing.wait(timeout) and self._measuring.wait(timeout)
+
+    def close(self) -> None:
+        self.active = False
+        super().close()
+
+    def _build_inputs(self) -> w.Widget:
+        self.editor = MatrixEditor(self._state)
+        self.time = time_slider(self._state)
+        self.uncertainty = uncertainty_slider(self._state)
+        self.picker = MethodPicker(self._state)
+        return box(
+            "ivexpm-inputs",
+            card("Interval matrix A", self.editor, self.time, self.uncertainty),
+            card("Method", self.picker),
+        )
+
+    def _build_outputs(self) -> w.Widget:
+        self.error = styled(Note("ivexpm-error"), "ivexpm-banner")
+        self.verdict = Verdict()
+        self.table = ResultTable(self._state)
+        self.digits = styled(w.Dropdown(options=DIGITS, description="Digits"), "ivexpm-digits")
+        self.heat_map = WidthHeatMap(self._state)
+        self.entry_plot = EntryPlot()
+        self.steps_plot = StepsPlot()
+        self.bounds_plot = BoundsPlot()
+        self._table_caption = Note("ivexpm-caption")
+        self._entry_title = Note("ivexpm-title", "Selected entry")
+        heat_caption = Note("ivexpm-caption", "Shaded on a log scale. Click an entry.")
+        entry_caption = Note(
+            "ivexpm-caption", "The true range covers the lower bar and lies within the upper."
+        )
+        table = card("Enclosure of exp(tA)", self.table, self._table_caption, tools=self.digits)
+        self.results = box(
+            "ivexpm-results",
+            self.verdict,
+            box(
+                "ivexpm-row",
+                styled(table, "ivexpm-wide"),
+                card("Width of each entry", self.heat_map, heat_caption),
+            ),
+            box(
+                "ivexpm-row",
+                card(self._entry_title, self.entry_plot, entry_caption),
+                card("Width after each squaring", self.steps_plot),
+                card("Error bounds against order", self.bounds_plot),
+            ),
+        )
+        self.results.add_class("ivexpm-stale")
+        return box("ivexpm-outputs", self.error, self.results)
+
+    def _recompute(self) -> None:
+        settings = self._state.settings
+
+        def work(_cancelled: threading.Event) -> tuple[Evaluation, BoundCurves]:
+            evaluation = evaluate(settings)
+            return evaluation, bound_curves(evaluation.explanation)
+
+        with self._lock:
+            self._measuring.cancel()
+            self._enclosing.cancel()
+            if self.active:
+                self.results.add_class("ivexpm-busy")
+                self._enclosing.submit(work, lambda done: self._show(*done))
+
+    def _show(self, evaluation: Evaluation, curves: BoundCurves) -> None:
+        self._shown = evaluation
+        self._range_failure = ""
+        if self._range is None or self._range.problem != evaluation.problem:
+            self._range = None
+            self._measuring.submit(
+                lambda _cancelled: find_true_range(evaluation.problem),
+                self._show_range,
+                delay=SETTLE_SECONDS,
+            )
+        self._draw_selection()
+        self._draw_loss()
+        self.bounds_plot.show(curves)
+        self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
+        self.editor.show_error(None)
+        self.error.say("")
+        self._finish(evaluation.explanation.enclosure)
+
+    def _show_error(self, error: Exception) -> None:
+        in_matrix = isinstance(error, InputError) and error.field == "cells"
+        self.editor.show_error(error if isinstance(error, InputError) and in_matrix else None)
+        message = "The matrix has a bad entry." if in_matrix else reason(error)
+        self.error.say(message + (" The last good result is dimmed." if self._shown else ""))
+        self._finish(None, getattr(error, "field", None))
+
+    def _finish(self, result: IntervalMatrix | None, bad_field: str | None = None) -> None:
+        set_class(self.time.text, "ivexpm-invalid", bad_field == "time")
+        set_class(self.uncertainty.text, "ivexpm-invalid", bad_field == "uncertainty")
+        set_class(self.results, "ivexpm-stale", result is None)
+        self.results.remove_class("ivexpm-busy")
+        self.result = result
+
+    def _show_range(self, true_range: TrueRange) -> None:
+        self._range = true_range
+        self._draw_loss()
+        self._draw_entry()
+
+    def _show_range_error(self, error: Exception) -> None:
+        self._range_failure = reason(error)
+        self._draw_loss()
+        self._draw_entry()
+
+    def _draw_loss(self) -> None:
+        if self._shown is None:
+            return
+        explanation = self._shown.explanation
+        self.verdict.show(explanation, self._range, self._range_failure)
+        self.steps_plot.show(
+            [step.width for step in explanation.steps],
+            self._shown.method,
+            self._range.width_norm if self._range else 0.0,
+        )
+
+    def _selected(self, enclosure: IntervalMatrix) -> tuple[int, int]:
+        # The result on show may be of an earlier, smaller matrix.
+        row, column = (min(index, enclosure.shape[0] - 1) for index in self._state.settings.entry)
+        return row, column
+
+    def _draw_selection(self) -> None:
+        with self._lock:
+            digits = self._state.settings.digits
+            with self._edits.muted():
+                self.digits.value = digits
+            if self._shown is None:
+                return
+            explanation = self._shown.explanation
+            enclosure = explanation.enclosure
+            entry = self._selected(enclosure)
+            self.table.show(enclosure, entry, digits)
+            self.heat_map.show(enclosure.width, entry)
+            self._draw_entry()
+            caption = "Holds exp(tA) for every member of A. Ends are rounded outward."
+            used = [REGISTRY[name].title if name in REGISTRY else name for name in explanation.used]
+            if self._shown.method == "auto" and used:
+                caption += f" Used: {', '.join(used)}."
+            if enclosure.shape[0] > WINDOW:
+                caption += " Click the heat map to see another block."
+            self._table_caption.say(caption)
+
+    def _draw_entry(self) -> None:
+        if self._shown is None:
+            return
+        enclosure = self._shown.explanation.enclosure
+        row, column = entry = self._selected(enclosure)
+        self._entry_title.say(f"Entry ({row + 1}, {column + 1})")
+        self.entry_plot.show(
+            enclosure,
+            self._range,
+            entry,
+            self._shown.method,
+            self._state.settings.digits,
+            searching=not self._range_failure,
+        )

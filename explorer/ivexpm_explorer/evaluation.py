@@ -1,0 +1,97 @@
+"""From the texts in the state to the core's answer, and from a caller's matrix to texts."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import ivexpm
+from ivexpm import IntervalMatrix, IvexpmError
+from ivexpm.analysis.explanation import Explanation
+from ivexpm.formats import parse_cells
+from ivexpm.formats.numerals import read_number
+from ivexpm_explorer.state import Cells, Settings, check_size, square_cells
+
+
+class InputError(IvexpmError):
+    """An error in the text of one field of the settings."""
+
+    def __init__(self, field: str, message: str, row: int | None, column: int | None) -> None:
+        super().__init__(message, row=row, column=column)
+        self.field = field
+
+
+@contextmanager
+def _blaming(field: str, prefix: str = "") -> Iterator[None]:
+    try:
+        yield
+    except IvexpmError as error:
+        raise InputError(field, f"{prefix}{error}", error.row, error.column) from error
+
+
+def _number(text: str) -> Fraction:
+    try:
+        return read_number(text)
+    except IvexpmError:
+        raise IvexpmError(f"write one number, such as 2, 1e-3 or 1/3, not {text[:40]!r}.") from None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The part of the settings that decides the true range, whatever the method."""
+
+    cells: Cells
+    time_text: str
+    uncertainty_text: str
+
+    @cached_property
+    def time(self) -> Fraction:
+        with _blaming("time", "Time: "):
+            return _number(self.time_text)
+
+    @cached_property
+    def matrix(self) -> IntervalMatrix:
+        with _blaming("cells"):
+            matrix = parse_cells(self.cells)
+        with _blaming("uncertainty", "Extra uncertainty: "):
+            radius = _number(self.uncertainty_text)
+            if radius < 0:
+                raise IvexpmError("a radius cannot be negative.")
+            return matrix.widen(radius) if radius else matrix
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    problem: Problem
+    method: str
+    explanation: Explanation
+
+
+def evaluate(settings: Settings) -> Evaluation:
+    problem = Problem(settings.cells, settings.time, settings.uncertainty)
+    explanation = ivexpm.explain(problem.matrix, problem.time, settings.method, **settings.options)
+    return Evaluation(problem, settings.method, explanation)
+
+
+def number_text(number: Any) -> str:
+    """The shortest text of a number. For a double, reading it back encloses that double."""
+    return str(number).removesuffix(".0")
+
+
+def cells_of(A: Any) -> Cells:
+    """Cell texts that enclose a matrix, at most one unit in the last place wider at each end."""
+    matrix = IntervalMatrix(A)
+    if len(matrix.shape) != 2:
+        raise IvexpmError(f"The explorer needs a square matrix, not shape {matrix.shape}.")
+    check_size(max(matrix.shape))
+    if matrix.is_complex:
+        raise IvexpmError("The editor reads real entries only. Use ivexpm.expm for complex ones.")
+
+    def cell(lower: float, upper: float) -> str:
+        low, high = number_text(lower), number_text(upper)
+        return low if lower == upper else f"[{low}, {high}]"
+
+    rows = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
+    return square_cells(map(cell, lowers, uppers) for lowers, uppers in rows)

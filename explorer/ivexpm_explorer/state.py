@@ -1,0 +1,119 @@
+"""The one serialisable state, which every view observes."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+import traitlets
+
+from ivexpm import IvexpmError
+from ivexpm.enclosures import REGISTRY
+
+FORMAT_VERSION = 1
+MAX_SIZE = 200
+DIGITS = range(3, 18)
+
+Cells = tuple[tuple[str, ...], ...]
+
+
+def check_size(size: int) -> None:
+    if size == 0:
+        raise IvexpmError("The matrix is empty. Give at least one entry.")
+    if size > MAX_SIZE:
+        raise IvexpmError(
+            f"The matrix has {size} rows, but the explorer takes at most {MAX_SIZE}. "
+            "Use ivexpm.expm for larger matrices."
+        )
+
+
+def square_cells(rows: Iterable[Iterable[str]]) -> Cells:
+    """Freeze cell texts, checking their shape but not what they say."""
+    cells = tuple(tuple(row) for row in rows)
+    size = len(cells)
+    check_size(size)
+    for number, row in enumerate(cells, 1):
+        if len(row) != size:
+            raise IvexpmError(
+                f"The matrix must be square, but its row count is {size} "
+                f"and row {number} has length {len(row)}."
+            )
+    return cells
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that the user chose, at one moment. Numbers stay as typed, valid or not."""
+
+    cells: Cells
+    time: str = "1"
+    uncertainty: str = "0"
+    method: str = "scaling-squaring"
+    options: Mapping[str, Any] = field(default_factory=dict)  # those left out are automatic
+    entry: tuple[int, int] = (0, 0)
+    digits: int = 6
+
+    def __post_init__(self) -> None:
+        cells = square_cells(self.cells)
+        if self.method not in REGISTRY:
+            raise IvexpmError(
+                f"There is no method {self.method!r}. Choose one of {', '.join(REGISTRY)}."
+            )
+        row, column = (min(max(index, 0), len(cells) - 1) for index in self.entry)
+        options = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in self.options.items()
+            if value is not None
+        }
+        object.__setattr__(self, "cells", cells)
+        object.__setattr__(self, "entry", (row, column))
+        object.__setattr__(self, "options", options)
+
+    def to_json(self) -> str:
+        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Settings":
+        try:
+            data = json.loads(text)
+            version = data.pop("version")
+            if version != FORMAT_VERSION:
+                raise IvexpmError(
+                    f"The saved state has version {version!r}, "
+                    f"but this ivexpm reads version {FORMAT_VERSION}."
+                )
+            settings = cls(**data)
+        except IvexpmError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+            raise IvexpmError(f"The saved state is damaged: {error}") from error
+        texts = [settings.time, settings.uncertainty, *(c for row in settings.cells for c in row)]
+        if not all(isinstance(text, str) for text in texts):
+            raise IvexpmError("The saved state is damaged: numbers must be stored as text.")
+        counts = (*settings.entry, settings.digits)
+        if not all(isinstance(count, int) for count in counts) or settings.digits not in DIGITS:
+            raise IvexpmError("The saved state is damaged: the entry or the digits are invalid.")
+        return settings
+
+
+class State(traitlets.HasTraits):
+    """Holds the current `Settings`. They are replaced whole, so no view sees half an edit."""
+
+    settings = traitlets.Instance(Settings)
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings=settings)
+
+    def update(self, **changes: Any) -> None:
+        self.settings = replace(self.settings, **changes)
+
+    def watch(self, callback: Callable[[], None], *names: str) -> None:
+        """Call back now, and whenever one of the named fields (by default, any) changes."""
+        watched = names or tuple(item.name for item in fields(Settings))
+
+        def on_change(change: Any) -> None:
+            if any(getattr(change.old, name) != getattr(change.new, name) for name in watched):
+                callback()
+
+        self.observe(on_change, "settings")
+        callback()

@@ -1,0 +1,34 @@
+function draw(model, table) {
+  const { rows = [], columns = [], texts, entry } = model.get("view");
+  const hadFocus = table.contains(document.activeElement);
+  table.replaceChildren();
+  const head = table.createTHead().insertRow();
+  const heading = (line, text) => {
+    line.appendChild(document.createElement("th")).textContent = text;
+  };
+  heading(head, "");
+  columns.forEach((column) => heading(head, column + 1));
+  const body = table.createTBody();
+  rows.forEach((row, i) => {
+    const line = body.insertRow();
+    heading(line, row + 1);
+    columns.forEach((column, j) => {
+      const button = line.insertCell().appendChild(document.createElement("button"));
+      const selected = row === entry[0] && column === entry[1];
+      button.textContent = texts[i][j];
+      button.setAttribute("aria-pressed", selected);
+      button.onclick = () => model.send({ row, column });
+      if (selected && hadFocus) button.focus();
+    });
+  });
+}
+
+export default {
+  render({ model, el }) {
+    el.classList.add("ivexpm-result-frame");
+    const table = el.appendChild(document.createElement("table"));
+    table.className = "ivexpm-result";
+    model.on("change:view", () => draw(model, table));
+    draw(model, table);
+  },
+};

@@ -1,0 +1,85 @@
+"""Small building blocks. Whatever takes text escapes it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as w
+
+
+@cache
+def static_text(name: str) -> str:
+    return (files("ivexpm_explorer") / "static" / name).read_text(encoding="utf-8")
+
+
+def stylesheet() -> w.HTML:
+    """The styles of everything inside a widget that has the class `ivexpm`."""
+    return styled(w.HTML(f"<style>{static_text('explorer.css')}</style>"), "ivexpm-hidden")
+
+
+def method_colour(name: str) -> str:
+    """The method's CSS variable, or the accent colour for a method that has none."""
+    variable = f"--ivexpm-method-{name}"
+    # ipywidgets refuses a colour whose fallback is itself a variable.
+    defined = f"{variable}:" in static_text("explorer.css")
+    return f"var({variable if defined else '--ivexpm-accent'})"
+
+
+def styled(widget: Any, *classes: str) -> Any:
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def set_class(widget: w.DOMWidget, name: str, present: bool) -> None:
+    (widget.add_class if present else widget.remove_class)(name)
+
+
+def box(css_class: str, *children: w.Widget) -> w.Box:
+    return styled(w.Box(children), css_class)
+
+
+def card(title: str | w.Widget, *children: w.Widget, tools: w.Widget | None = None) -> w.Box:
+    heading = Note("ivexpm-title", title) if isinstance(title, str) else title
+    head = box("ivexpm-card-head", heading, *([] if tools is None else [tools]))
+    return box("ivexpm-card", head, *children)
+
+
+class Note(w.HTML):
+    """Plain text, which takes no room while it is empty."""
+
+    def __init__(self, css_class: str, text: str = "") -> None:
+        super().__init__()
+        styled(self, "ivexpm-note", css_class)
+        self.say(text)
+
+    def say(self, text: str) -> None:
+        self.value = escape(text)
+
+
+class UserEdits:
+    """Tells the user's edits of a control from the values that the program writes into it."""
+
+    def __init__(self) -> None:
+        # Per thread, so that an edit still counts while a worker is writing.
+        self._local = threading.local()
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        before = getattr(self._local, "muted", False)
+        self._local.muted = True
+        try:
+            yield
+        finally:
+            self._local.muted = before
+
+    def listen(self, control: w.Widget, callback: Callable[[Any], None]) -> None:
+        def on_change(change: Any) -> None:
+            if not getattr(self._local, "muted", False):
+                callback(change.new)
+
+        control.observe(on_change, "value")

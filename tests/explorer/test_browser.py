@@ -1,0 +1,83 @@
+"""The served explorer, used as a student would use it."""
+
+import re
+from fractions import Fraction
+
+import pytest
+from flint import arb, arb_mat
+
+import ivexpm
+from ivexpm.enclosures import REGISTRY
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+OPENING = "-13.1 1.9 1.8; -39 5.6 5.4; -38.7 5.7 5.2"
+EDITED = OPENING.replace("-13.1", "-13")
+
+
+def expected(text, method="scaling-squaring", t=1, **options):
+    matrix = ivexpm.parse(text).widen(Fraction(1, 10_000))
+    enclosure = ivexpm.expm(matrix, t, method, **options)
+    return [enclosure.entry_text(i, j) for i in range(3) for j in range(3)]
+
+
+def test_editing_method_and_squarings(app):
+    page = app.page
+    entries = page.locator(".ivexpm-result td")
+    expect(entries).to_have_text(expected(OPENING))
+    expect(page.locator(".ivexpm-sentence")).to_contain_text(re.compile(r"At most [\d.]+ times"))
+
+    page.locator(".ivexpm-cell input").first.fill("-13")
+    expect(entries).to_have_text(expected(EDITED))
+    true = arb_mat([[arb(cell) for cell in row.split()] for row in EDITED.split(";")]).exp()
+    for text, value in zip(entries.all_inner_texts(), true.entries(), strict=True):
+        lower, upper = map(float, text.strip("[]").split(","))
+        assert lower < value < upper < lower + 1
+
+    page.locator(".ivexpm-method select").select_option(label=REGISTRY["pade"].title)
+    expect(entries).to_have_text(expected(EDITED, "pade"))
+
+    squarings = page.locator(".ivexpm-option-squarings")
+    chosen = ivexpm.explain(ivexpm.parse(EDITED).widen(1e-4), 1, "pade").options["squarings"]
+    expect(squarings.locator("input[type=number]")).to_have_value(str(chosen))
+    expect(squarings.get_by_role("checkbox")).to_be_checked()
+    squarings.get_by_role("slider").press("ArrowRight")
+    moved = expected(EDITED, "pade", squarings=chosen + 1)
+    assert moved != expected(EDITED, "pade")
+    expect(entries).to_have_text(moved)
+    expect(squarings.get_by_role("checkbox")).not_to_be_checked()
+    squarings.get_by_role("checkbox").check()
+    expect(entries).to_have_text(expected(EDITED, "pade"))
+
+    page.locator(".ivexpm-heat-map").click()
+    expect(page.get_by_text("Entry (2, 2)")).to_be_visible()
+    page.locator(".ivexpm-heat-map").press("ArrowDown")
+    expect(page.get_by_text("Entry (3, 2)")).to_be_visible()
+    entries.nth(2).click()
+    expect(page.get_by_text("Entry (1, 3)")).to_be_visible()
+
+    expect(page.locator(".bqplot").last.locator("path.line[d]")).to_have_count(5)
+    assert any(address.startswith("ws:") for address in app.requests)
+    assert app.outside_requests() == []
+    assert app.errors == []
+
+
+def test_bad_cell_and_fast_typing(app):
+    page = app.page
+    entries = page.locator(".ivexpm-result td")
+    cells = page.locator(".ivexpm-cell input")
+    cells.nth(5).fill("<img/src=x>")
+    reason = page.locator(".ivexpm-editor .ivexpm-error").first
+    expect(reason).to_contain_text(re.compile("row 2, column 3", re.IGNORECASE))
+    expect(reason).to_contain_text("<img/src=x>")
+    expect(page.locator(".ivexpm img")).to_have_count(0)
+    expect(page.locator(".ivexpm-invalid input")).to_have_value("<img/src=x>")
+    expect(page.locator(".ivexpm-stale .ivexpm-result td")).to_have_text(expected(OPENING))
+
+    cells.nth(5).fill("")
+    cells.nth(5).press_sequentially("[5.39991234, 5.40012345]")
+    expect(entries).to_have_text(expected(OPENING.replace("5.4", "[5.39991234, 5.40012345]")))
+    expect(cells.nth(5)).to_have_value("[5.39991234, 5.40012345]")
+    expect(reason).to_be_hidden()
+    expect(page.locator(".ivexpm-stale")).to_have_count(0)
+    assert app.outside_requests() == []

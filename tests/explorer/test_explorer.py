@@ -1,0 +1,203 @@
+"""The widgets, driven from Python."""
+
+import re
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import ivexpm
+from ivexpm import IntervalMatrix, IvexpmError
+from ivexpm.enclosures import REGISTRY
+from ivexpm_explorer import Explorer
+from ivexpm_explorer.dashboards.explore import ExplorePage
+from ivexpm_explorer.evaluation import cells_of
+from ivexpm_explorer.examples import EXAMPLES, OPENING
+from ivexpm_explorer.plots.heatmap import EXACT, FAINTEST, STRONGEST, UNBOUNDED, shades
+from ivexpm_explorer.state import Settings, State
+
+EXAMPLE_1 = "0 1; 0 [-3, -2]"
+
+
+@pytest.fixture
+def state():
+    return State(Settings((("0", "1"), ("0", "[-3, -2]"))))
+
+
+@pytest.fixture
+def page(state):
+    page = ExplorePage(state)
+    assert page.wait(30)
+    yield page
+    page.close()
+
+
+def shows(page, text, t=1, method="scaling-squaring", **options):
+    assert page.wait(30)
+    assert page.error.value == ""
+    expected = ivexpm.expm(ivexpm.parse(text), t, method, **options)
+    return np.array_equal([page.result.lower, page.result.upper], [expected.lower, expected.upper])
+
+
+def test_the_opening_loss_agrees_with_the_known_hull(state, page):
+    page.editor.examples.value = OPENING.title
+    assert page.wait(30)
+    claimed = float(re.search(r"At most <b>([\d.]+) times", page.verdict.sentence.value)[1])
+    # The hull of this matrix is 812.3 times as wide as its uncertainty, to first order.
+    assert claimed == pytest.approx(page.result.width_norm / 812.3e-4, rel=0.02)
+
+
+@pytest.mark.parametrize("method", REGISTRY)
+def test_every_method_runs_and_shows_what_it_chose(page, method):
+    page.picker.method.value = method
+    assert shows(page, EXAMPLE_1, method=method)
+    chosen = ivexpm.explain(ivexpm.parse(EXAMPLE_1), 1, method).options
+    controls = page.picker.controls()
+    assert list(controls) == [option.name for option in REGISTRY[method].options]
+    for name, control in controls.items():
+        values = tuple(box.value for box in control.inputs)
+        assert control.automatic.value
+        assert chosen[name] in (values, values[0])
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.title)
+def test_every_example_loads(state, page, example):
+    page.editor.examples.value = example.title
+    assert page.wait(30)
+    assert state.settings.cells == example.cells
+    assert 0 < page.result.width_norm < 2
+
+
+def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
+    squarings = page.picker.controls()["squarings"]
+    squarings.sliders[0].value = 12
+    assert not squarings.automatic.value
+    assert shows(page, EXAMPLE_1, squarings=12)
+    assert len(page.steps_plot.line.x) == 13
+    page.picker.method.value = "pade"
+    assert page.wait(30)
+    page.picker.controls()["order"].inputs[0].value = 3
+    assert shows(page, EXAMPLE_1, method="pade", order=(3, 7))
+    page.picker.method.value = "scaling-squaring"
+    assert state.settings.options == {"squarings": 12}
+    squarings.automatic.value = True
+    assert shows(page, EXAMPLE_1)
+
+
+def test_the_marked_choice_lies_on_its_curve(state, page):
+    state.update(options={"order": 9})
+    assert page.wait(30)
+    lines, choice = page.bounds_plot.lines, page.bounds_plot.choice
+    assert list(choice.x) == [9]
+    assert choice.y[0] == pytest.approx(lines.y[0][list(lines.x).index(9)])
+
+
+def test_time_is_read_exactly_and_uncertainty_widens(page):
+    page.time.text.value = "1/3"
+    assert shows(page, EXAMPLE_1, t=Fraction(1, 3))
+    page.uncertainty.slider.value = "1e-2"
+    assert page.wait(30)
+    assert page.uncertainty.text.value == "1e-2"
+    assert page.result.width[1, 0] > 0.004
+
+
+def test_a_bad_cell_is_marked_and_the_last_result_dimmed(state, page):
+    before = page.table.view
+    page.editor.cell(1, 0).value = "<b>"
+    assert page.wait(30)
+    assert "&lt;b&gt;" in page.editor.error.value
+    assert "ivexpm-invalid" in page.editor.cell(1, 0)._dom_classes
+    assert "ivexpm-stale" in page.results._dom_classes
+    assert (page.result, page.table.view, state.settings.cells[1][0]) == (None, before, "<b>")
+    page.editor.cell(1, 0).value = "0"
+    assert shows(page, EXAMPLE_1)
+    assert "ivexpm-invalid" not in page.editor.cell(1, 0)._dom_classes
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"time": "soon"}, "Time: "),
+        ({"time": "nan"}, "Time: "),
+        ({"uncertainty": "-1"}, "negative"),
+        ({"method": "taylor", "options": {"order": 1}, "time": "5"}, "order"),
+    ],
+)
+def test_a_refusal_is_shown(state, page, change, cause):
+    state.update(**change)
+    assert page.wait(30)
+    assert cause in page.error.value
+    assert "fault" not in page.error.value
+    assert page.result is None
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"), [("[900, 901]", "unbounded"), ("0.5", "no loss can be given")]
+)
+def test_no_ratio_is_claimed_where_there_is_none(state, page, cell, words):
+    state.update(cells=[[cell]])
+    assert page.wait(30)
+    assert words in page.verdict.sentence.value
+    assert "nan" not in page.entry_plot.value.lower()
+
+
+def test_shrinking_and_growing_loses_no_cell(state, page):
+    page.editor.size.value = 1
+    assert shows(page, "0")
+    page.editor.size.value = 3
+    assert state.settings.cells == (("0", "1", "0"), ("0", "[-3, -2]", "0"), ("0", "0", "0"))
+
+
+def test_a_refused_paste_changes_nothing(state, page):
+    before = state.settings
+    page.editor.paste_box.value = "1 2 3; 4 5 6"
+    page.editor.paste_button.click()
+    assert "square" in page.editor.paste_error.value
+    assert (state.settings, page.editor.paste_box.value) == (before, "1 2 3; 4 5 6")
+
+
+def test_a_large_paste_shows_the_block_of_the_selected_entry(state, page):
+    text = "\n".join(" ".join(map(str, row)) for row in np.eye(14, dtype=int))
+    page.editor.paste_box.value = text
+    page.editor.paste_button.click()
+    assert shows(page, text)
+    state.update(entry=(13, 0))
+    assert (page.table.view["rows"], page.table.view["columns"]) == ([12, 13], [*range(12)])
+
+
+def test_an_inactive_page_waits_to_be_shown(state, page):
+    page.active = False
+    state.update(time="2")
+    assert shows(page, EXAMPLE_1, t=1)
+    page.active = True
+    assert shows(page, EXAMPLE_1, t=2)
+
+
+def test_shades():
+    width = np.array([[0, 1e-300], [1e300, np.inf]])
+    assert shades(width).tolist() == [[EXACT, FAINTEST], [STRONGEST, UNBOUNDED]]
+
+
+def test_cell_texts_enclose_a_caller_s_matrix():
+    rng = np.random.default_rng(0)
+    mid = rng.normal(size=(6, 6)) * 10.0 ** rng.integers(-300, 300, (6, 6))
+    matrix = IntervalMatrix(mid, mid + np.triu(abs(mid)))
+    read = ivexpm.formats.parse_cells(cells_of(matrix))
+    assert read.contains(matrix)
+    assert np.all(read.lower >= np.nextafter(matrix.lower, -np.inf))
+    assert np.all(read.upper <= np.nextafter(matrix.upper, np.inf))
+
+
+def test_two_explorers_keep_apart():
+    first, second = Explorer(EXAMPLE_1, method="horner", order=16), Explorer([[1.0]], t=2)
+    assert first.wait(30) and second.wait(30)
+    assert first.result.upper[1, 1] == pytest.approx(1.211687, rel=1e-5)
+    assert second.result.mid[0, 0] == pytest.approx(np.exp(2))
+
+
+@pytest.mark.parametrize(
+    ("matrix", "cause"), [([[1, 2]], "square"), ([1, 2], "square"), (np.eye(201), "at most 200")]
+)
+def test_explorer_refuses(matrix, cause):
+    with pytest.raises(IvexpmError, match=cause):
+        Explorer(matrix)
