@@ -57,6 +57,10 @@ def test_editing_method_and_squarings(app):
     expect(page.get_by_text("Entry (1, 3)")).to_be_visible()
 
     expect(page.locator(".bqplot").last.locator("path.line[d]")).to_have_count(5)
+    page.locator(".ivexpm-method select").select_option(label=REGISTRY["horner"].title)
+    expect(entries).to_have_text(expected(EDITED, "horner"))
+    # The axis moves up by several decades, and must still be labelled in powers of ten.
+    expect(page.locator(".ivexpm-steps .tick", has_text="10⁶")).to_have_count(1)
     assert any(address.startswith("ws:") for address in app.requests)
     assert app.outside_requests() == []
     assert app.errors == []

@@ -7,7 +7,7 @@ import traitlets
 
 from ivexpm import IntervalMatrix
 from ivexpm.enclosures import REGISTRY
-from ivexpm_explorer.evaluation import Evaluation, InputError, evaluate
+from ivexpm_explorer.evaluation import Evaluation, InputError, Problem, evaluate
 from ivexpm_explorer.plots.bounds import BoundCurves, BoundsPlot, bound_curves
 from ivexpm_explorer.plots.entry import EntryPlot
 from ivexpm_explorer.plots.heatmap import WidthHeatMap
@@ -121,11 +121,7 @@ class ExplorePage(w.Box):
         self._range_failure = ""
         if self._range is None or self._range.problem != evaluation.problem:
             self._range = None
-            self._measuring.submit(
-                lambda _cancelled: find_true_range(evaluation.problem),
-                self._show_range,
-                delay=SETTLE_SECONDS,
-            )
+            self._measure(evaluation.problem)
         self._draw_selection()
         self._draw_loss()
         self.bounds_plot.show(curves)
@@ -134,11 +130,18 @@ class ExplorePage(w.Box):
         self.error.say("")
         self._finish(evaluation.explanation.enclosure)
 
+    def _measure(self, problem: Problem) -> None:
+        self._measuring.submit(
+            lambda _cancelled: find_true_range(problem), self._show_range, delay=SETTLE_SECONDS
+        )
+
     def _show_error(self, error: Exception) -> None:
         in_matrix = isinstance(error, InputError) and error.field == "cells"
         self.editor.show_error(error if isinstance(error, InputError) and in_matrix else None)
         message = "The matrix has a bad entry." if in_matrix else reason(error)
         self.error.say(message + (" The last good result is dimmed." if self._shown else ""))
+        if self._shown is not None and self._range is None:
+            self._measure(self._shown.problem)  # The bad edit cancelled this search.
         self._finish(None, getattr(error, "field", None))
 
     def _finish(self, result: IntervalMatrix | None, bad_field: str | None = None) -> None:

@@ -78,7 +78,7 @@ class BoundsPlot(LogChart):
         set_points(self.choice, [curves.order or 0] * marked, [chosen] * marked)
         caption = f"At scaled norm {about(curves.norm)}."
         if marked:
-            caption += " The dot is the current choice."
+            caption += " The dot is your choice."
         if np.isnan(heights).any():
             caption += " No line: the bound fails, or is 0."
         self.caption.say(caption)

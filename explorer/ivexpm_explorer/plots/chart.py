@@ -13,6 +13,8 @@ from ivexpm_explorer.text import power_of_ten
 from ivexpm_explorer.widgets.parts import Note, styled
 
 MOST_TICKS = 6
+# bqplot keeps the old labels when they change with the ticks, so all are given at the start.
+TICK_LABELS = {exponent: power_of_ten(exponent) for exponent in range(-400, 401)}
 
 
 def exponents(values: ArrayLike) -> np.ndarray:
@@ -52,7 +54,11 @@ class LogChart(w.Box):
             grid_lines="none",
         )
         self._y_axis = bq.Axis(
-            scale=self.scales["y"], label=y_label, label_offset="42px", side="left"
+            scale=self.scales["y"],
+            label=y_label,
+            label_offset="42px",
+            side="left",
+            tick_labels=TICK_LABELS,
         )
         self.figure = bq.Figure(
             axes=[self._x_axis, self._y_axis],
@@ -75,9 +81,7 @@ class LogChart(w.Box):
         self._set_range("x", -margin, max(last_x, 1) + margin)
         self._set_range("y", low - (high - low) * 0.04, high + (high - low) * 0.04)
         self._x_axis.tick_values = np.arange(0.0, last_x + 1, tick_step(last_x))
-        with self._y_axis.hold_sync():
-            self._y_axis.tick_labels = {tick: power_of_ten(tick) for tick in ticks}
-            self._y_axis.tick_values = np.array(ticks, dtype=float)
+        self._y_axis.tick_values = np.array(ticks, dtype=float)
 
     def _set_range(self, name: str, low: float, high: float) -> None:
         with self.scales[name].hold_sync():

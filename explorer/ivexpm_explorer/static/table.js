@@ -15,7 +15,11 @@ function draw(model, table) {
     columns.forEach((column, j) => {
       const button = line.insertCell().appendChild(document.createElement("button"));
       const selected = row === entry[0] && column === entry[1];
-      button.textContent = texts[i][j];
+      // A line may break between the two ends, but not at the minus sign of an exponent.
+      texts[i][j].split(" ").forEach((word, k) => {
+        if (k) button.append(" ");
+        button.appendChild(document.createElement("span")).textContent = word;
+      });
       button.setAttribute("aria-pressed", selected);
       button.onclick = () => model.send({ row, column });
       if (selected && hadFocus) button.focus();

@@ -132,8 +132,12 @@ class MatrixEditor(w.Box):
                 self.cell(i, j).value = cells[i][j]
         if shown != self._grid_size:
             self._grid_size = shown
-            self._grid.layout.grid_template_columns = f"repeat({size}, minmax(72px, 1fr))"
             self._grid.children = [self.cell(i, j) for i, j in places]
+        # Columns fit the longest text, within reason; past that the grid scrolls.
+        letters = min(max([3, *(len(cells[i][j]) for i, j in places)]), 14)
+        self._grid.layout.grid_template_columns = (
+            f"repeat({size}, minmax({8 * letters + 12}px, 1fr))"
+        )
         set_class(self._grid, "ivexpm-hidden", not shown)
         if shown:
             self._hint.say(example.hint if example else FORMS)

@@ -92,10 +92,11 @@ class MethodPicker(w.Box):
         methods = [(method.title, name) for name, method in REGISTRY.items()]
         self.method = styled(w.Dropdown(options=methods, description="Method"), "ivexpm-method")
         self._about = Note("ivexpm-caption")
+        self._source = Note("ivexpm-caption")
         self._usual = box("ivexpm-stack")
         self._expert = box("ivexpm-stack")
         self._fold = w.Accordion([self._expert], titles=["More options"])
-        super().__init__([self.method, self._about, self._usual, self._fold])
+        super().__init__([self.method, self._about, self._usual, self._fold, self._source])
         styled(self, "ivexpm-stack")
         self._edits.listen(self.method, self._pick)
         state.watch(self._show, "method", "options")
@@ -131,7 +132,8 @@ class MethodPicker(w.Box):
         expert = [controls[o.name] for o in method.options if o.kind in ("choice", "real")]
         with self._edits.muted():
             self.method.value = method.name
-        self._about.say(f"{method.description} {method.citation}".strip())
+        self._about.say(method.description)
+        self._source.say(f"Source: {method.citation}")
         self._usual.children = [control for control in controls.values() if control not in expert]
         self._expert.children = expert
         set_class(self._fold, "ivexpm-hidden", not expert)
