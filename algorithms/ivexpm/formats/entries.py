@@ -17,13 +17,18 @@ MAX_ENTRY_LENGTH = 2500
 _PLUS_MINUS = re.compile("|".join(map(re.escape, PLUS_MINUS)))
 
 
-def read_entry(text: str) -> Bounds:
-    """The lower and upper bound of an entry. An error gives the cause; callers add the place."""
+def clean_entry(text: str) -> str:
+    """Refuse an entry that is too long, and spell its minus signs one way."""
     if len(text) > MAX_ENTRY_LENGTH:
         raise IvexpmError(
             f"the entry has {len(text)} characters, and the limit is {MAX_ENTRY_LENGTH}."
         )
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    return text.strip().replace("\N{MINUS SIGN}", "-")
+
+
+def read_entry(text: str) -> Bounds:
+    """The lower and upper bound of an entry. An error gives the cause; callers add the place."""
+    text = clean_entry(text)
     for notation in _NOTATIONS:
         if (bounds := notation(text)) is not None:
             return bounds
@@ -50,15 +55,17 @@ def _endpoints(text: str) -> Bounds | None:
 
 
 def _midpoint_radius(text: str) -> Bounds | None:
-    """`m ± r`"""
+    """`m ± r`, or `m ± p%`"""
     parts = _PLUS_MINUS.split(text)
     if len(parts) == 1:
         return None
     if len(parts) > 2 or not all(part.strip() for part in parts):
         raise IvexpmError(f"{quoted(text)} needs one midpoint and one radius, such as 1.5 ± 0.5.")
-    midpoint, radius = map(read_number, parts)
+    midpoint, radius = read_number(parts[0]), read_number(parts[1].removesuffix("%"))
     if radius < 0:
         raise IvexpmError(f"negative radius in {quoted(text)}. A radius is zero or more.")
+    if text.endswith("%"):
+        radius *= abs(midpoint) / 100
     return midpoint - radius, midpoint + radius
 
 

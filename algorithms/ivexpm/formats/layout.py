@@ -10,11 +10,22 @@ from ivexpm.formats.messages import cell_error, quoted
 from ivexpm.limits import MAX_FILE_BYTES, MAX_NESTING
 
 _CLOSER = {"[": "]", "(": ")", "{": "}"}
-_LINE = re.compile(r"[^\n\r\v\f\x85\u2028\u2029]+")
+LINE_ENDS = r"\n\r\v\f\x85\u2028\u2029"
+_LINE = re.compile(f"[^{LINE_ENDS}]+")
 _MARK = re.compile(r"[\[\](){},;]|\s+|\Z")
 # Spaces beside these signs lie inside an entry. "+" and "-" are absent: "1 -2" is two entries.
-_INFIX = (*PLUS_MINUS, "+\N{MINUS SIGN}", "+/\N{MINUS SIGN}", "/")
+_INFIX = (*PLUS_MINUS, "+\N{MINUS SIGN}", "+/\N{MINUS SIGN}", "/", "*")
+# As in MATLAB, a sign with a space after it joins its neighbours: "1 - k" is one entry.
+_SIGNS = ("+", "-", "\N{MINUS SIGN}")
+_JOINS_LEFT = re.compile(r"[-+\N{MINUS SIGN}]\s|%")
 _COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
+
+
+def check_text(text: str, what: str = "a matrix") -> None:
+    if not isinstance(text, str):
+        raise IvexpmError(f"Expected {what} as text, but got {type(text).__name__}.")
+    if len(text) > MAX_FILE_BYTES:
+        raise IvexpmError(f"The text is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
 
 
 def split_cells(text: str) -> list[list[str]]:
@@ -33,10 +44,7 @@ def split_cells(text: str) -> list[list[str]]:
     >>> split_cells("0 1/3; 2 ± 0.1 [-3, -2]")
     [['0', '1/3'], ['2 ± 0.1', '[-3, -2]']]
     """
-    if not isinstance(text, str):
-        raise IvexpmError(f"Expected a matrix as text, but got {type(text).__name__}.")
-    if len(text) > MAX_FILE_BYTES:
-        raise IvexpmError(f"The text is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
+    check_text(text)
     cells: list[list[str]] = []
     lines_like_decimal_comma_csv = 0
     for line in _LINE.finditer(text.removeprefix("\ufeff")):
@@ -116,7 +124,11 @@ def _rows(line: str, first_number: int) -> Iterator[_Row]:
 
 def _is_inside_entry(line: str, start: int, left: int, right: int) -> bool:
     """Whether the spaces `line[left:right]` belong to the entry that began at `start`."""
-    return start < left and (line.endswith(_INFIX, start, left) or line.startswith(_INFIX, right))
+    return start < left and (
+        line.endswith(_INFIX + _SIGNS, start, left)
+        or line.startswith(_INFIX, right)
+        or _JOINS_LEFT.match(line, right) is not None
+    )
 
 
 def _ambiguous_comma(row: int, column: int) -> IvexpmError:

@@ -2,25 +2,36 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count
 from ivexpm.arithmetic.rounding import float_down, float_up
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.entries import read_entry
+from ivexpm.formats.definitions import Definitions, read_definitions, split_definitions
+from ivexpm.formats.entries import clean_entry, read_entry
+from ivexpm.formats.expressions import has_names, read_expression
 from ivexpm.formats.grid import check_shape
 from ivexpm.formats.layout import split_cells
 from ivexpm.formats.messages import cell_error, quoted
 
+# For each parameter, the enclosed entries of its generator that are not zero.
+_Slopes = dict[str, dict[tuple[int, int], tuple[float, float]]]
 
-def parse(text: str) -> IntervalMatrix:
+
+def parse(text: str) -> IntervalMatrix | ParametricMatrix:
     """Read an interval matrix from text.
 
     An entry is a number (`1`, `0.1`, `1e-3`, `1/3`), an interval `[a, b]`, or a midpoint and a
-    radius (`m ± r`, `m +- r`). Spaces or commas separate entries; line ends or `;` separate rows.
-    Each entry becomes the narrowest interval of doubles that holds its exact value.
+    radius (`m ± r`, `m +- r`, `m ± 5%`). Spaces or commas separate entries; line ends or `;`
+    separate rows. Each entry becomes the narrowest interval of doubles that holds its exact value.
+
+    A line such as `k = [0.9, 1.1]` names a parameter, and `m = 2` a constant. Entries may be linear
+    in the parameters: `-2k`, `1 - k`, `-(k1 + k2)/m`, `k + [0, 1]`. `1 -k` is two entries. If an
+    entry depends on a parameter, the result is a `ParametricMatrix`.
 
     Raises
     ------
@@ -37,12 +48,20 @@ def parse(text: str) -> IntervalMatrix:
     >>> tenth = parse("0.1")
     >>> tenth.lower.item(), tenth.upper.item()
     (0.09999999999999999, 0.1)
+
+    >>> parse("0 1; -k -c; k = [0.9, 1.1]; c = 0.2 ± 10%").parameters
+    {'k': (0.9, 1.1), 'c': (0.18, 0.22)}
     """
-    return parse_cells(split_cells(text))
+    matrix, definitions = split_definitions(text)
+    return parse_cells(split_cells(matrix), definitions)
 
 
-def parse_cells(cells: Sequence[Sequence[str]]) -> IntervalMatrix:
+def parse_cells(
+    cells: Sequence[Sequence[str]], definitions: str = ""
+) -> IntervalMatrix | ParametricMatrix:
     """Read an interval matrix from rows of cell texts, each one entry as `parse` takes it.
+
+    `definitions` holds the lines that name parameters and constants.
 
     Examples
     --------
@@ -53,11 +72,29 @@ def parse_cells(cells: Sequence[Sequence[str]]) -> IntervalMatrix:
     if not _is_list(cells) or not all(map(_is_list, cells)):
         raise IvexpmError("Expected a list of rows, each a list of cell texts.")
     check_shape(cells)
+    defined = read_definitions(definitions)
+    slopes: _Slopes = {}
     lower = np.empty((len(cells), len(cells[0])))
     upper = np.empty_like(lower)
     for i, row in enumerate(cells):
-        bounds = [_enclose_cell(cell, i + 1, j + 1) for j, cell in enumerate(row)]
+        bounds = [_enclose_cell(cell, i + 1, j + 1, defined, slopes) for j, cell in enumerate(row)]
         lower[i], upper[i] = zip(*bounds, strict=True)
+        check_parameter_count(len(slopes), lower.size)
+    center = IntervalMatrix(lower, upper)
+    if not slopes:
+        return center
+    ranges = {name: ends for name, ends in defined.ranges.items() if name in slopes}
+    return ParametricMatrix(
+        center, [_generator(slopes[name], lower.shape) for name in ranges], ranges
+    )
+
+
+def _generator(
+    entries: dict[tuple[int, int], tuple[float, float]], shape: tuple[int, ...]
+) -> IntervalMatrix:
+    lower, upper = np.zeros(shape), np.zeros(shape)
+    for place, bounds in entries.items():
+        lower[place], upper[place] = bounds
     return IntervalMatrix(lower, upper)
 
 
@@ -67,7 +104,10 @@ def _is_list(value: object) -> bool:
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
 
 
-def _enclose_cell(cell: str, row: int, column: int) -> tuple[float, float]:
+def _enclose_cell(
+    cell: str, row: int, column: int, defined: Definitions, slopes: _Slopes
+) -> tuple[float, float]:
+    """The bounds of a cell with each parameter at its midpoint. Its slopes go into `slopes`."""
     if not isinstance(cell, str):
         raise cell_error(row, column, f"expected text, but got {type(cell).__name__}.")
     if not cell.strip():
@@ -77,14 +117,25 @@ def _enclose_cell(cell: str, row: int, column: int) -> tuple[float, float]:
             column=column,
         )
     try:
-        return _enclose(cell)
+        if (bounds := _enclose_numbers(cell)) is not None:
+            return bounds
+        value = read_expression(cell, defined.values)
+        spread = value.rad + sum(map(abs, value.slopes.values()))
+        _outward(value.mid - spread, value.mid + spread, cell)  # every member must be in range
+        for name, slope in value.slopes.items():
+            slopes.setdefault(name, {})[row - 1, column - 1] = _outward(slope, slope, cell)
+        return _outward(value.mid - value.rad, value.mid + value.rad, cell)
     except IvexpmError as error:
         raise cell_error(row, column, str(error)) from None
 
 
 @lru_cache(maxsize=1024)  # large matrices repeat a few entries, 0 above all
-def _enclose(entry: str) -> tuple[float, float]:
-    exact_lower, exact_upper = read_entry(entry)
+def _enclose_numbers(entry: str) -> tuple[float, float] | None:
+    """None for an entry with names, whose value depends on more than its text."""
+    return None if has_names(clean_entry(entry)) else _outward(*read_entry(entry), entry)
+
+
+def _outward(exact_lower: Fraction, exact_upper: Fraction, entry: str) -> tuple[float, float]:
     lower, upper = float_down(exact_lower), float_up(exact_upper)
     if math.isinf(lower) or math.isinf(upper):
         raise IvexpmError(

@@ -1,0 +1,182 @@
+"""Entries with named parameters, read by recursive descent and never evaluated by Python.
+
+entry   = sum ["±" product ["%"]]
+sum     = product {("+" | "-") product}
+product = ["+" | "-"] atom {("*" | "/") ["+" | "-"] atom}; "2k" and "2(k + 1)" need no "*"
+atom    = number | name | "(" entry ")" | "[" sum "," sum "]"
+"""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+
+from ivexpm.errors import IvexpmError
+from ivexpm.formats.entries import PLUS_MINUS, clean_entry, read_entry
+from ivexpm.formats.linear import Linear
+from ivexpm.formats.messages import quoted
+from ivexpm.formats.names import NAME, why_reserved
+from ivexpm.formats.numerals import read_number
+from ivexpm.limits import MAX_NESTING
+
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_TOKEN = re.compile("|".join([_NUMBER.pattern, NAME.pattern, *map(re.escape, PLUS_MINUS), r"\S"]))
+_LETTER_BUT_E = re.compile(r"[^\W\d_eE]|[eE][^\W\d]")
+
+
+def has_names(text: str) -> bool:
+    """Whether an entry is for this module; `entries` reads those that hold only numbers."""
+    return bool(_LETTER_BUT_E.search(text)) and any(
+        NAME.fullmatch(token) and not why_reserved(token) for token in _TOKEN.findall(text)
+    )
+
+
+def read_expression(text: str, names: Mapping[str, Linear]) -> Linear:
+    """The exact value of an entry. An error gives the cause; callers add the place."""
+    text = clean_entry(text)
+    if not has_names(text):
+        return Linear.between(*read_entry(text))
+    return _Reader(text, names).read()
+
+
+class _Reader:
+    def __init__(self, text: str, names: Mapping[str, Linear]) -> None:
+        self._text = text
+        self._names = names
+        self._tokens = list(_TOKEN.finditer(text))
+        self._at = 0
+        self._depth = 0
+
+    def read(self) -> Linear:
+        value = self._entry()
+        self._expect("")
+        return value
+
+    def _entry(self) -> Linear:
+        mid, terms = self._sum()
+        if not self._take(*PLUS_MINUS):
+            return mid
+        radius = self._constant(self._product(), "a radius")
+        if radius < 0:
+            raise self._error("has a negative radius. A radius is zero or more.")
+        if self._take("%"):
+            if terms > 1:
+                raise self._error("needs brackets to show what the percentage is of.")
+            radius *= abs(self._constant(mid, "the base of a percentage")) / 100
+        return mid + Linear(Fraction(0), radius)
+
+    def _sum(self) -> tuple[Linear, int]:
+        total, terms = self._product(), 1
+        while sign := self._take("+", "-"):
+            total += self._product().times(-1 if sign == "-" else 1)
+            terms += 1
+        return total, terms
+
+    def _product(self) -> Linear:
+        value, operator = self._signed_atom(), ""
+        while True:
+            if self._follows_number_directly():
+                if operator == "/":
+                    raise self._error("has two readings. Write a/(2*b) or (a/2)*b.")
+                operator = "*"
+            elif not (operator := self._take("*", "/")):
+                return value
+            other = self._signed_atom()
+            value = self._divide(value, other) if operator == "/" else self._multiply(value, other)
+
+    def _multiply(self, left: Linear, right: Linear) -> Linear:
+        if left.is_constant:
+            return right.times(left.mid)
+        if right.is_constant:
+            return left.times(right.mid)
+        raise self._error(
+            "multiplies two uncertain values, so it is not linear. "
+            "Make the product a parameter of its own."
+        )
+
+    def _divide(self, left: Linear, right: Linear) -> Linear:
+        if not right.is_constant:
+            raise self._error(
+                "divides by an uncertain value, so it is not linear. "
+                "Make the quotient a parameter of its own."
+            )
+        if not right.mid:
+            raise self._error("divides by zero.")
+        return left.times(1 / right.mid)
+
+    def _signed_atom(self) -> Linear:
+        sign = -1 if self._take("+", "-") == "-" else 1
+        return self._atom().times(sign)
+
+    def _atom(self) -> Linear:
+        token = self._peek()
+        if token in ("(", "["):
+            return self._bracketed()
+        if _NUMBER.fullmatch(token):
+            value = Linear(read_number(token))
+        elif token in self._names:
+            value = self._names[token]
+        elif not NAME.fullmatch(token):
+            raise self._unexpected()
+        elif why := why_reserved(token):
+            raise self._error(f"cannot use {quoted(token)} as a name, because {why}.")
+        else:
+            raise IvexpmError(
+                f"{quoted(token)} is not a number or a defined name. "
+                "Define a parameter with a line such as k = [0.9, 1.1]."
+            )
+        self._at += 1
+        return value
+
+    def _bracketed(self) -> Linear:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise IvexpmError(f"brackets are nested more than {MAX_NESTING} deep.")
+        if self._take("(", "[") == "(":
+            value = self._entry()
+            self._expect(")")
+        else:
+            lower = self._constant(self._sum()[0], "a bound")
+            self._expect(",")
+            upper = self._constant(self._sum()[0], "a bound")
+            self._expect("]")
+            if lower > upper:
+                raise self._error("has lower above upper. Put the smaller bound first.")
+            value = Linear.between(lower, upper)
+        self._depth -= 1
+        return value
+
+    def _constant(self, value: Linear, role: str) -> Fraction:
+        if not value.is_constant:
+            raise self._error(f"has an uncertain value as {role}, which must be a constant.")
+        return value.mid
+
+    def _follows_number_directly(self) -> bool:
+        token, before = self._peek(), self._tokens[self._at - 1]
+        return bool(
+            (token == "(" or NAME.fullmatch(token))
+            and _NUMBER.fullmatch(before[0])
+            and before.end() == self._tokens[self._at].start()
+        )
+
+    def _peek(self) -> str:
+        return self._tokens[self._at][0] if self._at < len(self._tokens) else ""
+
+    def _take(self, *wanted: str) -> str:
+        token = self._peek()
+        if token not in wanted:
+            return ""
+        self._at += 1
+        return token
+
+    def _expect(self, token: str) -> None:
+        if self._peek() != token:
+            raise self._unexpected()
+        self._at += 1
+
+    def _unexpected(self) -> IvexpmError:
+        token = self._peek()
+        fault = f"has an unexpected {quoted(token)}" if token else "ends too early"
+        return self._error(f"{fault}. Write a linear entry such as -2k, k/2 or 1 - (k1 + k2).")
+
+    def _error(self, fault: str) -> IvexpmError:
+        return IvexpmError(f"{quoted(self._text)} {fault}")
