@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Any
 
 import ivexpm
-from ivexpm import IntervalMatrix, IvexpmError
+from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.analysis.explanation import Explanation
 from ivexpm.formats import parse_cells
+from ivexpm.formats.definitions import read_definitions
 from ivexpm.formats.numerals import read_number
 from ivexpm_explorer.state import Cells, Settings, check_size, square_cells
 
@@ -45,6 +46,11 @@ class Problem:
     cells: Cells
     time_text: str
     uncertainty_text: str
+    parameters: str
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Problem":
+        return cls(settings.cells, settings.time, settings.uncertainty, settings.parameters)
 
     @cached_property
     def time(self) -> Fraction:
@@ -52,9 +58,11 @@ class Problem:
             return _number(self.time_text)
 
     @cached_property
-    def matrix(self) -> IntervalMatrix:
+    def matrix(self) -> IntervalMatrix | ParametricMatrix:
+        with _blaming("parameters"):
+            read_definitions(self.parameters)
         with _blaming("cells"):
-            matrix = parse_cells(self.cells)
+            matrix = parse_cells(self.cells, self.parameters)
         with _blaming("uncertainty", "Extra uncertainty: "):
             radius = _number(self.uncertainty_text)
             if radius < 0:
@@ -70,7 +78,7 @@ class Evaluation:
 
 
 def evaluate(settings: Settings) -> Evaluation:
-    problem = Problem(settings.cells, settings.time, settings.uncertainty)
+    problem = Problem.of(settings)
     explanation = ivexpm.explain(problem.matrix, problem.time, settings.method, **settings.options)
     return Evaluation(problem, settings.method, explanation)
 

@@ -13,6 +13,7 @@ class Example:
     hint: str
     time: str = "1"
     uncertainty: str = "0"
+    parameters: str = ""
 
     @property
     def cells(self) -> Cells:
@@ -35,6 +36,18 @@ EXAMPLES = (
         "Damped spring",
         "0 1; [-1.1, -0.9] [-0.22, -0.18]",
         "Stiffness and damping are known to 10%. Try a longer time.",
+    ),
+    Example(
+        "Two tanks, shared flow rates",
+        "-a b; a -(b+c)",
+        "What leaves one tank enters the other. Try the affine method, which knows it.",
+        parameters="a = [0.9, 1.1]\nb = 0.5 ± 10%\nc = 0.2 ± 10%",
+    ),
+    Example(
+        "Rotation by an uncertain angle",
+        "0 -w; w 0",
+        "Select entry (2, 1): its maximum lies inside the range of w, at π/2.",
+        parameters="w = [1.4, 1.7]",
     ),
     Example(
         "Decay chain",

@@ -52,6 +52,7 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)  # those left out are automatic
     entry: tuple[int, int] = (0, 0)
     digits: int = 6
+    parameters: str = ""  # lines such as k = [0.9, 1.1]
 
     def __post_init__(self) -> None:
         cells = square_cells(self.cells)
@@ -87,7 +88,8 @@ class Settings:
             raise
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
             raise IvexpmError(f"The saved state is damaged: {error}") from error
-        texts = [settings.time, settings.uncertainty, *(c for row in settings.cells for c in row)]
+        texts = [settings.time, settings.uncertainty, settings.parameters]
+        texts += [cell for row in settings.cells for cell in row]
         if not all(isinstance(text, str) for text in texts):
             raise IvexpmError("The saved state is damaged: numbers must be stored as text.")
         counts = (*settings.entry, settings.digits)

@@ -33,6 +33,18 @@ def at_least(value: float, digits: int = 3) -> str:
     return _rounded(value, digits, ROUND_FLOOR)
 
 
+def times_wider(lower: float, upper: float, converged: bool) -> str:
+    """A loss in HTML, to be followed by what it is measured against. Bounds round outward."""
+    low, high = at_least(max(lower, 1.0)), at_most(upper)
+    if upper <= 1.01:
+        return f"At most <b>{at_most(max(100 * (upper - 1), 0.1), 1)}% wider</b> than"
+    if math.isinf(upper):
+        return f"At least <b>{low} times</b> as wide as"
+    if low == high or (converged and upper <= 1.01 * lower):
+        return f"<b>{about((lower + upper) / 2)} times</b> wider than"
+    return f"<b>{low} to {high} times</b> wider than"
+
+
 def power_of_ten(exponent: int) -> str:
     return {0: "1", 1: "10"}.get(exponent, "10" + str(exponent).translate(_SUPERSCRIPTS))
 

@@ -1,33 +1,51 @@
 """What is proved about the true range. The only module that asks the core for it."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
+import ivexpm
 from ivexpm import IntervalMatrix
-from ivexpm.analysis.inner import inner_bound
+from ivexpm.analysis.hull import Hull
 from ivexpm_explorer.evaluation import Problem
 
-TIMEOUT_SECONDS = 1.0
+TIMEOUT_SECONDS = 10.0
+
+Entry = tuple[int, int]
 
 
 @dataclass(frozen=True)
 class TrueRange:
-    """Values that members reach; `lower > upper` in an entry where nothing is proved."""
+    """The search for a problem's true range at one moment. Its bounds hold at any stage."""
 
     problem: Problem
-    lower: np.ndarray
-    upper: np.ndarray
-    width: np.ndarray
-    width_norm: float
+    hull: Hull
 
-    def loss(self, enclosure: IntervalMatrix, entry: tuple[int, int] | None = None) -> float | None:
-        """Bound how many times too wide the enclosure is, in norm or in one entry."""
-        outer = enclosure.width_norm if entry is None else enclosure.width[entry]
-        inner = self.width_norm if entry is None else self.width[entry]
-        return float(outer) / float(inner) if 0 < inner < np.inf else None
+    @property
+    def running(self) -> bool:
+        return self.hull.status == "running"
+
+    def loss(
+        self, enclosure: IntervalMatrix, entry: Entry | None = None
+    ) -> tuple[float, float] | None:
+        """Bounds on how many times too wide the enclosure is; None if no spread is proved."""
+        inner = self.hull.inner
+        if not (inner.width_norm if entry is None else inner.width[entry]) > 0:
+            return None
+        loss = self.hull.loss(enclosure)
+        if entry is None:
+            return float(loss.norm_lower), float(loss.norm_upper)
+        return float(loss.lower[entry]), float(loss.upper[entry])
 
 
-def find_true_range(problem: Problem) -> TrueRange:
-    inner = inner_bound(problem.matrix, problem.time, timeout=TIMEOUT_SECONDS)
-    return TrueRange(problem, inner.lower, inner.upper, inner.width, inner.width_norm)
+def find_true_range(
+    problem: Problem, progress: Callable[[TrueRange], None], cancel: threading.Event
+) -> TrueRange:
+    hull = ivexpm.hull(
+        problem.matrix,
+        problem.time,
+        timeout=TIMEOUT_SECONDS,
+        progress=lambda snapshot: progress(TrueRange(problem, snapshot)),
+        cancel=cancel,
+    )
+    return TrueRange(problem, hull)

@@ -25,7 +25,7 @@ def test_editing_method_and_squarings(app):
     page = app.page
     entries = page.locator(".ivexpm-result td")
     expect(entries).to_have_text(expected(OPENING))
-    expect(page.locator(".ivexpm-sentence")).to_contain_text(re.compile(r"At most [\d.]+ times"))
+    expect(page.locator(".ivexpm-sentence")).to_contain_text(re.compile(r"[\d.]+ times wider"))
 
     page.locator(".ivexpm-cell input").first.fill("-13")
     expect(entries).to_have_text(expected(EDITED))
@@ -85,3 +85,26 @@ def test_bad_cell_and_fast_typing(app):
     expect(reason).to_be_hidden()
     expect(page.locator(".ivexpm-stale")).to_have_count(0)
     assert app.outside_requests() == []
+
+
+def test_parameters_split_and_witnesses(app):
+    page = app.page
+    expect(page.locator(".ivexpm-sentence")).to_contain_text("of the excess is dependency")
+    expect(page.locator(".ivexpm-verdict .ivexpm-split-bar i")).to_have_count(4)
+    for part in (".ivexpm-method", ".ivexpm-result", ".ivexpm-verdict"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+    page.locator(".ivexpm-examples select").select_option(label="Rotation by an uncertain angle")
+    parameters = page.locator(".ivexpm-parameters textarea")
+    expect(parameters).to_have_value("w = [1.4, 1.7]")
+    expect(page.locator(".ivexpm-result td")).to_have_count(4)
+    page.locator(".ivexpm-result td").nth(2).click()
+    expect(page.locator(".ivexpm-chips .ivexpm-at-inside")).to_contain_text("w = 1.5")
+
+    parameters.fill("w = [1, 2]; w = 3")
+    expect(page.get_by_text("'w' is defined twice")).to_be_visible()
+    parameters.fill("")
+    parameters.press_sequentially("w = 1 +- 10%")
+    expect(page.locator(".ivexpm-chips span")).to_have_text(["w = 0.9▼", "w = 1.1▲"])
+    expect(parameters).to_have_value("w = 1 +- 10%")
+    assert app.errors == []

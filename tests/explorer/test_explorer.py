@@ -1,6 +1,7 @@
 """The widgets, driven from Python."""
 
 import re
+import threading
 from fractions import Fraction
 
 import numpy as np
@@ -9,10 +10,11 @@ import pytest
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.enclosures import REGISTRY
-from ivexpm_explorer import Explorer
+from ivexpm_explorer import Explorer, true_range
 from ivexpm_explorer.dashboards.explore import ExplorePage
 from ivexpm_explorer.evaluation import cells_of
 from ivexpm_explorer.examples import EXAMPLES, OPENING
+from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.plots.heatmap import EXACT, FAINTEST, STRONGEST, UNBOUNDED, shades
 from ivexpm_explorer.state import Settings, State
 
@@ -42,9 +44,13 @@ def shows(page, text, t=1, method="scaling-squaring", **options):
 def test_the_opening_loss_agrees_with_the_known_hull(state, page):
     page.editor.examples.value = OPENING.title
     assert page.wait(30)
-    claimed = float(re.search(r"At most <b>([\d.]+) times", page.verdict.sentence.value)[1])
+    claimed = float(re.search(r"<b>([\d.]+) times</b> wider", page.verdict.sentence.value)[1])
     # The hull of this matrix is 812.3 times as wide as its uncertainty, to first order.
     assert claimed == pytest.approx(page.result.width_norm / 812.3e-4, rel=0.02)
+    assert "nearly all of the excess is dependency." in page.verdict.sentence.value
+    widths = [float(x) for x in re.findall(r"width:([\d.]+)%", page.verdict.split.value)]
+    assert sum(widths) == pytest.approx(100, abs=0.01)
+    assert widths[0] == pytest.approx(100 / claimed, rel=0.02)
 
 
 @pytest.mark.parametrize("method", REGISTRY)
@@ -201,3 +207,85 @@ def test_two_explorers_keep_apart():
 def test_explorer_refuses(matrix, cause):
     with pytest.raises(IvexpmError, match=cause):
         Explorer(matrix)
+
+
+def test_witnesses_mark_the_ends(state, page):
+    state.update(entry=(1, 1))
+    assert page.wait(30)
+    marks = re.findall(r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', page.witnesses.value)
+    fixed = [("fixed", "0"), ("fixed", "1"), ("fixed", "0")]
+    assert marks == [*fixed, ("lower", "-3"), *fixed, ("upper", "-2")]
+
+
+def test_a_pasted_rotation_has_a_witness_inside(state, page):
+    text = "w = [1.4, 1.7]\n0 -w; w 0"
+    page.editor.paste_box.value = text
+    page.editor.paste_button.click()
+    state.update(entry=(1, 0))
+    assert shows(page, text)
+    assert page.editor.parameters.value == "w = [1.4, 1.7]"
+    low, high = re.findall(r'at-(\w+)"[^>]*>w = ([\d.]+)', page.witnesses.value)
+    assert low == ("lower", "1.4")
+    assert high[0] == "inside"
+    assert float(high[1]) == pytest.approx(np.pi / 2, abs=0.01)
+
+
+def test_a_bad_definition_is_shown_in_place(state, page):
+    page.editor.parameters.value = "<b> = 1"
+    assert page.wait(30)
+    assert "&lt;b&gt;" in page.editor.parameters_error.value
+    assert (page.result, state.settings.parameters) == (None, "<b> = 1")
+    page.editor.parameters.value = "k = [2, 3]"
+    page.editor.cell(1, 1).value = "-k"
+    assert shows(page, "0 1; 0 -k; k = [2, 3]")
+    assert page.editor.parameters_error.value == ""
+
+
+def test_an_edit_cancels_the_search_but_another_method_does_not(state, page, monkeypatch):
+    real, started, cancels = ivexpm.hull, threading.Event(), []
+
+    def held(A, t, progress, cancel, **options):
+        cancels.append(cancel)
+        found = real(A, t, **options)
+        if t == 2:
+            progress(found)
+            started.set()
+            cancel.wait(30)
+            progress(found)  # stale by now
+        return found
+
+    monkeypatch.setattr(true_range.ivexpm, "hull", held)
+    state.update(time="2", entry=(1, 1))
+    assert started.wait(30)
+    assert page.result is not None
+    assert "entry ≥ 0.0183" in page.witnesses.value  # exp(-4), from the snapshot
+    state.update(method="pade")
+    assert not cancels[0].is_set()
+    state.update(time="3")
+    assert cancels[0].is_set()
+    assert page.wait(30)
+    assert len(cancels) == 2
+    assert "entry ≥ 0.00247" in page.witnesses.value  # exp(-6)
+
+
+@pytest.mark.parametrize(
+    "names", [None, {"a": (0.1, 0.7), "b": (-3, 1e3)}, {"i": (0, 1), "?": (1, 1)}]
+)
+def test_texts_enclose_a_caller_s_parametric_matrix(names):
+    rng = np.random.default_rng(1)
+    centre = IntervalMatrix.from_midrad(rng.normal(size=(3, 3)), np.eye(3) / 7)
+    given = ivexpm.ParametricMatrix(centre, rng.normal(size=(2, 3, 3)), names)
+    read = ivexpm.formats.parse_cells(*editor_texts(given))
+    assert np.allclose(read.generators, given.generators, rtol=1e-14, atol=0)
+    assert read.center.contains(given.center)
+    assert np.all(read.box.width <= given.box.width + 1e-13)
+
+
+def test_explorer_takes_a_parametric_matrix():
+    given = ivexpm.parse("0 1; -k -c; k = [0.9, 1.1]; c = 0.2 ± 10%")
+    cells, parameters = editor_texts(given)
+    assert [cell.split(" ± ")[0] for cell in cells[1]] == ["-k", "-c"]
+    assert parameters == "k = [0.9, 1.1]\nc = [0.18, 0.22]"
+    explorer = Explorer(given, method="affine")
+    assert explorer.wait(30)
+    assert np.allclose(explorer.result.width, ivexpm.expm(given, method="affine").width)

@@ -7,7 +7,7 @@ CELLS = (("0.10", " oops"), ("1 ± 1/3", ""))
 
 
 def test_json_keeps_texts_as_typed():
-    settings = Settings(CELLS, "1/3", "1e-4", "pade", {"order": (3, 4)}, (1, 0), 9)
+    settings = Settings(CELLS, "1/3", "1e-4", "pade", {"order": (3, 4)}, (1, 0), 9, "k = ?")
     assert Settings.from_json(settings.to_json()) == settings
 
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ivexpm_explorer.text import at_least, at_most
+from ivexpm_explorer.text import at_least, at_most, times_wider
 
 
 @settings(derandomize=True, deadline=None)
@@ -18,3 +18,10 @@ def test_printed_bounds_are_bounds_and_close(value):
 def test_forms():
     values = (10.21, 1200.0, 3.001e-9, 0.0, math.inf)
     assert [at_most(value) for value in values] == ["10.3", "1200", "3.01e-9", "0", "∞"]
+
+
+def test_a_loss_is_a_range_rounded_outward_until_converged():
+    assert times_wider(10.27, 10.28, True) == "<b>10.3 times</b> wider than"
+    assert times_wider(2.349, 7.001, False) == "<b>2.34 to 7.01 times</b> wider than"
+    assert times_wider(2.349, math.inf, False) == "At least <b>2.34 times</b> as wide as"
+    assert times_wider(1, 1.0021, True) == "At most <b>0.3% wider</b> than"

@@ -41,5 +41,6 @@ class Linear:
         return Linear(self.mid + other.mid, self.rad + other.rad, slopes)
 
     def times(self, factor: Fraction | int) -> Linear:
+        factor = Fraction(factor)
         slopes = {name: slope * factor for name, slope in self.slopes.items() if factor}
         return Linear(self.mid * factor, self.rad * abs(factor), slopes)

@@ -6,11 +6,11 @@ import ipywidgets as w
 import traitlets
 
 from ivexpm import IntervalMatrix
-from ivexpm.formats import split_cells
 from ivexpm_explorer.dashboards.explore import ExplorePage
-from ivexpm_explorer.evaluation import cells_of, number_text
+from ivexpm_explorer.evaluation import number_text
 from ivexpm_explorer.examples import OPENING
-from ivexpm_explorer.state import Settings, State, square_cells
+from ivexpm_explorer.matrix_text import editor_texts
+from ivexpm_explorer.state import Settings, State
 from ivexpm_explorer.widgets.parts import styled, stylesheet
 
 HEADER = (
@@ -24,7 +24,7 @@ class Explorer(w.Box):
 
     Parameters
     ----------
-    A : IntervalMatrix, array-like or str, optional
+    A : IntervalMatrix, ParametricMatrix, array-like or str, optional
         A square matrix of up to 200 rows. Left out, the explorer opens on an example.
     t : float or str
         The time. Text such as "0.1" or "1/3" is taken exactly.
@@ -45,18 +45,19 @@ class Explorer(w.Box):
         self, A: Any = None, t: float | str = 1, method: str = "scaling-squaring", **options: Any
     ) -> None:
         if A is None:
-            cells, uncertainty = OPENING.cells, OPENING.uncertainty
+            cells, parameters, uncertainty = OPENING.cells, OPENING.parameters, OPENING.uncertainty
         else:
-            cells = square_cells(split_cells(A)) if isinstance(A, str) else cells_of(A)
-            uncertainty = "0"
-        self._state = State(Settings(cells, number_text(t), uncertainty, method, options))
+            (cells, parameters), uncertainty = editor_texts(A), "0"
+        self._state = State(
+            Settings(cells, number_text(t), uncertainty, method, options, parameters=parameters)
+        )
         self._explore = ExplorePage(self._state, active=False)
         super().__init__([stylesheet(), styled(w.HTML(HEADER), "ivexpm-header"), self._explore])
         self.add_class("ivexpm")
         traitlets.dlink((self._explore, "result"), (self, "result"))
         self._explore.active = True
         # A small matrix is ready well within this, so the page opens complete.
-        self.wait(timeout=2.0)
+        self.wait(timeout=1.0)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Block until `result` and the figures are up to date; False on a timeout."""

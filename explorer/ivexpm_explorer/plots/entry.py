@@ -8,7 +8,7 @@ import ipywidgets as w
 import numpy as np
 
 from ivexpm import IntervalMatrix
-from ivexpm_explorer.text import about, at_least, at_most
+from ivexpm_explorer.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.true_range import TrueRange
 from ivexpm_explorer.widgets.parts import method_colour
 
@@ -77,16 +77,14 @@ class EntryPlot(w.HTML):
             _part(
                 title,
                 span(enclosure, part),
-                span(reached, part) if reached else missing,
+                span(reached.hull.inner, part) if reached else missing,
                 colour,
                 digits,
             )
             for title, part in parts
         )
         loss = reached.loss(enclosure, entry) if reached else None
-        if loss is not None and math.isfinite(loss):
-            html += (
-                f'<div class="ivexpm-entry-loss">At most <b>{at_most(loss)} times</b> '
-                "as wide as this entry's true range.</div>"
-            )
+        if reached and loss is not None and math.isfinite(enclosure.width[entry]):
+            words = times_wider(*loss, reached.hull.converged)
+            html += f'<div class="ivexpm-entry-loss">{words} this entry\'s true range.</div>'
         self.value = html

@@ -1,17 +1,18 @@
-"""The matrix editor: examples, size, a grid of cells and a paste box."""
+"""The matrix editor: examples, size, a grid of cells, parameters and a paste box."""
 
 from functools import partial
 
 import ipywidgets as w
 
 from ivexpm import IvexpmError
-from ivexpm.formats import parse_cells, split_cells
+from ivexpm.formats import parse_cells
 from ivexpm_explorer.examples import EXAMPLES
-from ivexpm_explorer.state import State, square_cells
+from ivexpm_explorer.matrix_text import editor_texts
+from ivexpm_explorer.state import State
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, styled
 
 MAX_GRID = 12
-FORMS = "A cell takes 0.1, 1/3, [1, 2] or 5 +- 0.1."
+FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2% or, with parameters, 1 - 2k."
 OWN_MATRIX = "Your own matrix"
 
 
@@ -43,12 +44,25 @@ class MatrixEditor(w.Box):
         self._hint = Note("ivexpm-caption")
         help_text = Note("ivexpm-caption", f"{FORMS} End each row with a new line or a semicolon.")
         paste = box("ivexpm-stack", help_text, self.paste_box, self.paste_error, self.paste_button)
+        self.parameters = styled(
+            w.Textarea(
+                rows=3, placeholder="k = [0.9, 1.1]\nc = 0.2 +- 10%", description="Parameters"
+            ),
+            "ivexpm-paste",
+            "ivexpm-parameters",
+        )
+        self.parameters_error = Note("ivexpm-error")
+        self._parameters_fold = w.Accordion(
+            [box("ivexpm-stack", self.parameters, self.parameters_error)],
+            titles=["Parameters shared by cells"],
+        )
         super().__init__(
             [
                 box("ivexpm-line", self.examples, self.size),
                 self._grid,
                 self.error,
                 self._hint,
+                self._parameters_fold,
                 w.Accordion([paste], titles=["Paste a matrix"]),
             ]
         )
@@ -57,7 +71,9 @@ class MatrixEditor(w.Box):
         self._edits.listen(self.examples, self._load_example)
         self._edits.listen(self.size, self._resize)
         self.paste_button.on_click(lambda _: self._paste())
-        state.watch(self._show_cells, "cells")
+        self._edits.listen(self.parameters, lambda text: state.update(parameters=text))
+        state.watch(self._show_cells, "cells", "parameters")
+        state.watch(self._show_parameters, "parameters")
 
     def cell(self, row: int, column: int) -> w.Text:
         """The text box of an entry, counting from 0. Boxes are kept when the size changes."""
@@ -80,6 +96,17 @@ class MatrixEditor(w.Box):
         self._marked = at_fault
         self.error.say("" if error is None else str(error))
 
+    def show_parameters_error(self, error: Exception | None) -> None:
+        set_class(self.parameters, "ivexpm-invalid", error is not None)
+        self.parameters_error.say("" if error is None else str(error))
+
+    def _show_parameters(self) -> None:
+        text = self._state.settings.parameters
+        if self.parameters.value != text:  # Not typed here, so the fold follows the new matrix.
+            with self._edits.muted():
+                self.parameters.value = text
+            self._parameters_fold.selected_index = 0 if text else None
+
     def _edit_cell(self, row: int, column: int, text: str) -> None:
         cells = [list(texts) for texts in self._state.settings.cells]
         if max(row, column) < len(cells):
@@ -99,27 +126,32 @@ class MatrixEditor(w.Box):
             if example.title == title:
                 self._cropped.clear()
                 self._state.update(
-                    cells=example.cells, time=example.time, uncertainty=example.uncertainty
+                    cells=example.cells,
+                    time=example.time,
+                    uncertainty=example.uncertainty,
+                    parameters=example.parameters,
                 )
 
     def _paste(self) -> None:
         try:
-            cells = square_cells(split_cells(self.paste_box.value))
+            cells, parameters = editor_texts(self.paste_box.value)
+            parameters = parameters or self._state.settings.parameters
             if len(cells) > MAX_GRID:
                 # Without a grid, the paste box is the only place to mend a bad cell.
-                parse_cells(cells)
+                parse_cells(cells, parameters)
         except IvexpmError as error:
             self.paste_error.say(str(error))
             return
         self.paste_error.say("")
         self._cropped.clear()
-        self._state.update(cells=cells)
+        self._state.update(cells=cells, parameters=parameters)
 
     def _show_cells(self) -> None:
         cells = self._state.settings.cells
         size = len(cells)
         shown = size if size <= MAX_GRID else 0
-        example = next((example for example in EXAMPLES if example.cells == cells), None)
+        typed = cells, self._state.settings.parameters
+        example = next((e for e in EXAMPLES if (e.cells, e.parameters) == typed), None)
         places = [(i, j) for i in range(shown) for j in range(shown)]
         with self._edits.muted():
             self.examples.value = example.title if example else OWN_MATRIX

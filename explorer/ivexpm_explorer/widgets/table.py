@@ -12,6 +12,13 @@ from ivexpm_explorer.widgets.parts import static_text
 WINDOW = 12
 
 
+def block_around(entry: tuple[int, int], size: int) -> tuple[list[int], list[int]]:
+    """The rows and columns on show while `entry` is selected."""
+    starts = (index - index % WINDOW for index in entry)
+    rows, columns = (list(range(start, min(start + WINDOW, size))) for start in starts)
+    return rows, columns
+
+
 class EntryPicker(anywidget.AnyWidget):
     """A view of a matrix that reports the entry the user picks to the state."""
 
@@ -32,9 +39,7 @@ class ResultTable(EntryPicker):
     _esm = static_text("table.js")
 
     def show(self, enclosure: IntervalMatrix, entry: tuple[int, int], digits: int) -> None:
-        size = enclosure.shape[0]
-        starts = (index - index % WINDOW for index in entry)
-        rows, columns = (list(range(start, min(start + WINDOW, size))) for start in starts)
+        rows, columns = block_around(entry, enclosure.shape[0])
         self.view = {
             "rows": rows,
             "columns": columns,

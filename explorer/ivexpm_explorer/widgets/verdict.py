@@ -6,15 +6,38 @@ from html import escape
 import ipywidgets as w
 
 from ivexpm import IntervalMatrix
-from ivexpm.analysis.explanation import Explanation
-from ivexpm_explorer.text import about, at_most
+from ivexpm.analysis.explanation import Explanation, WidthSplit
+from ivexpm_explorer.plots.split import SplitBar, shares
+from ivexpm_explorer.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.true_range import TrueRange
 from ivexpm_explorer.widgets.parts import styled
 
-ROUNDING_NOTE = "Proved in ‖wid‖∞ for the stored matrix, whose decimals were rounded outward."
+STORED = "for the stored matrix, whose decimals were rounded outward"
 
 
-def loss_sentence(enclosure: IntervalMatrix, reached: TrueRange | None) -> tuple[str, str]:
+def main_cause(split: WidthSplit | None) -> str:
+    """A clause on where the width beyond the true range comes from, if one cause leads."""
+    excess = {name: share for name, share in shares(split).items() if name != "true_range"}
+    if not (total := sum(excess.values())):
+        return ""
+    cause = max(excess, key=excess.__getitem__)
+    if excess[cause] <= total / 2:
+        return ""
+    amount = "nearly all" if excess[cause] >= 0.9 * total else "most"
+    return f"; {amount} of the excess is {cause}"
+
+
+def search_note(reached: TrueRange) -> str:
+    settled = f"{math.floor(100 * reached.hull.settled)}% of the bounds settled"
+    if reached.running:
+        return f"Refining the true range: {settled}. The range so far is proved."
+    why = "at its time limit" if reached.hull.status == "timeout" else "early"
+    return f"The search stopped {why} with {settled}. The range given is proved."
+
+
+def loss_sentence(
+    enclosure: IntervalMatrix, reached: TrueRange | None, split: WidthSplit | None
+) -> tuple[str, str]:
     """A headline in HTML, and a note that qualifies it."""
     if math.isinf(enclosure.width_norm):
         return (
@@ -23,31 +46,55 @@ def loss_sentence(enclosure: IntervalMatrix, reached: TrueRange | None) -> tuple
         )
     if enclosure.width_norm == 0:
         return "The result is <b>exact</b>.", "Every entry has width 0."
-    if reached is None:
+    loss = reached.loss(enclosure) if reached else None
+    if reached is None or (loss is None and reached.running):
         return "Measuring the true range…", "The enclosure below is already proved."
-    loss = reached.loss(enclosure)
+    converged = reached.hull.converged
     if loss is None:
+        hint = (
+            "For a point matrix all width is rounding and truncation. Try some extra uncertainty."
+        )
         return (
             "No spread between members is proved, so <b>no loss can be given</b>.",
-            "For a point matrix all width is rounding and truncation. Try some extra uncertainty.",
+            hint if converged else search_note(reached),
         )
-    return f"At most <b>{at_most(loss)} times</b> as wide as the true range.", ROUNDING_NOTE
+    # Before convergence the excess may still hold true range that no member has reached.
+    cause = main_cause(split) if loss[1] > 1.01 and (converged or loss[0] > 2) else ""
+    proved = f"Proved in ‖wid‖∞: {at_least(loss[0], 4)} to {at_most(loss[1], 4)} times, {STORED}."
+    return (
+        f"{times_wider(*loss, converged)} the true range{cause}.",
+        proved if converged else search_note(reached),
+    )
 
 
 class Verdict(w.Box):
     def __init__(self) -> None:
         self.sentence = styled(w.HTML(), "ivexpm-sentence")
         self.figures = styled(w.HTML(), "ivexpm-figures")
-        super().__init__([self.sentence, self.figures])
+        self.split = SplitBar()
+        self.progress = styled(w.HTML(), "ivexpm-progress")
+        super().__init__([self.sentence, self.split, self.figures, self.progress])
         styled(self, "ivexpm-card", "ivexpm-verdict")
 
-    def show(self, explanation: Explanation, reached: TrueRange | None, failure: str = "") -> None:
+    def show(
+        self,
+        explanation: Explanation,
+        reached: TrueRange | None,
+        split: WidthSplit | None,
+        failure: str = "",
+    ) -> None:
         """`failure` says why the true range is missing, if the search for it has ended."""
         enclosure = explanation.enclosure
-        headline, note = loss_sentence(enclosure, reached)
+        headline, note = loss_sentence(enclosure, reached, split)
         if failure:
             headline, note = "The true range could not be measured.", failure
         self.sentence.value = f"<p>{headline}</p><small>{escape(note)}</small>"
+        self.split.show(split)
+        self.progress.value = (
+            f'<progress aria-label="Bounds settled" value="{reached.hull.settled:.3f}"></progress>'
+            if reached and reached.running and not failure
+            else ""
+        )
         figures = {
             "Width ‖wid‖∞": at_most(enclosure.width_norm),
             "Correct digits": about(round(enclosure.digits, 1)),

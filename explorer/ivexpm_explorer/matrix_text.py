@@ -1,0 +1,86 @@
+"""From a caller's matrix, in any form, to the texts that the editor holds."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from ivexpm import IvexpmError, ParametricMatrix
+from ivexpm.arithmetic.rounding import float_down, float_up
+from ivexpm.formats import split_cells, split_definitions
+from ivexpm.formats.names import check_name
+from ivexpm_explorer.evaluation import cells_of, number_text
+from ivexpm_explorer.state import Cells, square_cells
+from ivexpm_explorer.text import at_most
+
+NOISE = 2.0**-49  # a few units in the last place
+
+
+def editor_texts(A: Any) -> tuple[Cells, str]:
+    """Cells and definitions that hold every member of A."""
+    if isinstance(A, str):
+        matrix, definitions = split_definitions(A)
+        return square_cells(split_cells(matrix)), definitions
+    if not isinstance(A, ParametricMatrix):
+        return cells_of(A), ""
+    cells = [list(row) for row in cells_of(A.center)]
+    try:
+        return _parametric_texts(A, cells, _named_ranges(A))
+    except (IvexpmError, OverflowError):  # Names and ranges are only labels, and may be unusable.
+        ranges = {f"theta{k + 1}": (-1.0, 1.0) for k in range(len(A.generators))}
+        return _parametric_texts(A, cells, ranges)
+
+
+def _named_ranges(A: ParametricMatrix) -> dict[str, tuple[float, float]]:
+    for name, (low, high) in A.parameters.items():
+        check_name(str(name))
+        if not -math.inf < low < high < math.inf:
+            raise IvexpmError(f"{name} has no range.")
+    return {str(name): (float(low), float(high)) for name, (low, high) in A.parameters.items()}
+
+
+def _parametric_texts(
+    A: ParametricMatrix, plain: list[list[str]], ranges: dict[str, tuple[float, float]]
+) -> tuple[Cells, str]:
+    ends = {name: (number_text(low), number_text(high)) for name, (low, high) in ranges.items()}
+    cells = square_cells(
+        [
+            _cell(A, i, j, ends) if A.generators[:, i, j].any() else text
+            for j, text in enumerate(row)
+        ]
+        for i, row in enumerate(plain)
+    )
+    return cells, "\n".join(f"{name} = [{low}, {high}]" for name, (low, high) in ends.items())
+
+
+def _short(value: Fraction, scale: float) -> str:
+    """The shortest decimal that differs from `value` by no more than noise at this scale."""
+    texts = ("0", *(number_text(float(f"{float(value):.{digits}g}")) for digits in range(1, 18)))
+    return next((t for t in texts if abs(Fraction(t) - value) <= NOISE * scale), texts[-1])
+
+
+def _cell(A: ParametricMatrix, i: int, j: int, ends: dict[str, tuple[str, str]]) -> str:
+    """Short coefficients, and a constant that takes up exactly what shortening them lost."""
+    lower, upper = Fraction(A.center.lower[i, j]), Fraction(A.center.upper[i, j])
+    scale, terms = float(max(abs(lower), abs(upper))), ""
+    for (name, texts), generator in zip(ends.items(), A.generators[:, i, j], strict=True):
+        if not generator:
+            continue
+        low, high = map(Fraction, texts)
+        mid, rad = (low + high) / 2, (high - low) / 2
+        slope = Fraction(generator) / rad
+        text = _short(slope, abs(float(slope)))
+        shift, lost = Fraction(text) * mid, abs(Fraction(text) - slope) * rad
+        lower, upper = lower - shift - lost, upper - shift + lost
+        scale += abs(float(shift)) + abs(generator)
+        size = text.removeprefix("-")
+        terms += (" - " if slope < 0 else " + ") + (name if size == "1" else f"{size}*{name}")
+    terms = ("-" if terms.startswith(" - ") else "") + terms[3:]
+    if upper - lower > 4 * NOISE * scale:
+        low_end, high_end = float_down(lower), float_up(upper)
+        outward = math.nextafter(low_end, -math.inf), math.nextafter(high_end, math.inf)
+        return f"{terms} + [{number_text(outward[0])}, {number_text(outward[1])}]"
+    constant = _short((lower + upper) / 2, scale)
+    radius = max(upper - Fraction(constant), Fraction(constant) - lower)
+    if constant != "0":
+        terms += f" - {constant[1:]}" if constant.startswith("-") else f" + {constant}"
+    return f"{terms} ± {at_most(float_up(radius), 1)}" if radius else terms
