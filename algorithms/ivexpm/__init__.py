@@ -2,9 +2,21 @@
 
 from ivexpm import bounds
 from ivexpm.analysis.explanation import explain
+from ivexpm.analysis.hull import hull
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.enclosures.pipeline import expm, methods
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse
 
-__all__ = ["IntervalMatrix", "IvexpmError", "bounds", "explain", "expm", "methods", "parse"]
+__all__ = [
+    "IntervalMatrix",
+    "IvexpmError",
+    "ParametricMatrix",
+    "bounds",
+    "explain",
+    "expm",
+    "hull",
+    "methods",
+    "parse",
+]

@@ -1,5 +1,6 @@
 """Each primitive against exact rational arithmetic, over the whole range of the doubles."""
 
+import itertools
 import math
 import operator
 from decimal import Decimal
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 from ivexpm import IntervalMatrix
 from ivexpm.arithmetic import rounding
+from ivexpm.arithmetic.affine import Affine
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.scalars import contour_node, exp_disc
 from oracle import arb_number, assert_encloses, members, to_arb
@@ -62,6 +64,17 @@ def wild_box(rng, is_complex, exponents):
     )
 
 
+SLOTS = itertools.cycle((0, 9))
+
+
+def affine_form(box):
+    """Each entry gets a generator, and of two boxes in a row each gets its own nine."""
+    generators = np.zeros((3, 3, 18))
+    start = next(SLOTS)
+    generators[..., start : start + 9] = np.diag(box.rad.ravel()).reshape(3, 3, 9)
+    return Affine(Ball(box.mid), generators)
+
+
 OPERATIONS = {
     "sum": operator.add,
     "difference": operator.sub,
@@ -83,6 +96,8 @@ ARITHMETICS = {
     "endpoints": (False, lambda box: box._box),
     "real ball": (False, lambda box: box._ball),
     "complex ball": (True, lambda box: box._ball),
+    "real affine": (False, lambda box: affine_form(box)),
+    "complex affine": (True, lambda box: affine_form(box)),
 }
 
 

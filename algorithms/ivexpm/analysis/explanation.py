@@ -1,12 +1,28 @@
 """An enclosure together with an account of how it came about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from ivexpm.analysis.hull import Hull, find_hull
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Step
+
+SPLIT_TIMEOUT = 2.0
+
+
+@dataclass(frozen=True)
+class WidthSplit:
+    """A width as the sum of four parts. `true_range` is proved; the others are estimates."""
+
+    true_range: float  # reached by members, so no enclosure can do without it
+    dependency: float  # dependency and wrapping: what the other three leave unexplained
+    truncation: float  # how much narrower the result is without its remainder
+    rounding: float  # the width that the same run gives the midpoint, without a remainder
+    total: float
 
 
 @dataclass(frozen=True)
@@ -24,7 +40,9 @@ class Explanation:
     steps : tuple of Step
         The width of the approximant, then the width after each squaring.
     used : tuple of str
-        For `auto`, what it drew on.
+        For `auto`, what it drew on. The other fields then describe the narrowest of those runs.
+    split : WidthSplit
+        The width as true range, dependency and wrapping, truncation, and rounding.
     """
 
     enclosure: IntervalMatrix
@@ -35,6 +53,38 @@ class Explanation:
     scaled_norm: float
     steps: tuple[Step, ...]
     used: tuple[str, ...]
+    _problem: Problem = field(repr=False)
+
+    @cached_property
+    def split(self) -> WidthSplit:
+        """The parts of ‖wid‖∞. The first use searches for the true range, for 2 s at most."""
+        return self.split_by(find_hull(self._problem, timeout=SPLIT_TIMEOUT))
+
+    def split_by(self, hull: Hull, entry: tuple[int, int] | None = None) -> WidthSplit:
+        """The parts of ‖wid‖∞, or of one entry's width, given a hull of the same problem."""
+        sets: list[Any] = [self.enclosure, hull.inner, *self._without_remainder]
+        total, reached, untruncated, rounding = (
+            x.width_norm if entry is None else float(x.width[entry]) for x in sets
+        )
+        excess = _less(total, reached)
+        truncation = min(_less(total, untruncated), excess)
+        rounding = min(rounding, _less(excess, truncation))
+        dependency = _less(_less(excess, truncation), rounding)
+        return WidthSplit(reached, dependency, truncation, rounding, total)
+
+    @cached_property
+    def _without_remainder(self) -> list[IntervalMatrix]:
+        """The same run with no remainder, on the input and on its midpoint."""
+        problem = self._problem
+        centre = Problem(IntervalMatrix(problem.matrix.mid), as_disc(problem.time).real)
+        return [
+            enclose(p, self.method, self.options, drop_remainder=True)[0] for p in (problem, centre)
+        ]
+
+
+def _less(width: float, part: float) -> float:
+    """width - part, but never negative, and 0 if both are infinite."""
+    return width - part if width > part else 0.0
 
 
 def explain(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Explanation:
@@ -44,7 +94,8 @@ def explain(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Expla
     >>> e.options["order"], e.options["squarings"], len(e.steps)
     (9, 5, 6)
     """
-    enclosure, run = enclose(Problem.of(A, t), method, options, tracing=True)
+    problem = Problem.of(A, t)
+    enclosure, run = enclose(problem, method, options, tracing=True)
     return Explanation(
         enclosure,
         method,
@@ -54,4 +105,5 @@ def explain(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Expla
         run.scaled_norm,
         tuple(run.steps),
         tuple(run.used),
+        problem,
     )

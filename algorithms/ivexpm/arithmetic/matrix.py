@@ -173,16 +173,23 @@ class IntervalMatrix:
     @quietly
     def contains(self, other: Any) -> bool:
         """Whether a matrix, or every member of an interval matrix, is a member of this one."""
-        inner = IntervalMatrix(other)
+        is_inner_bound = not isinstance(other, IntervalMatrix) and hasattr(other, "width_norm")
+        inner = other if is_inner_bound else IntervalMatrix(other)
         if inner.shape != self.shape:
             raise IvexpmError(f"Shapes differ: {self.shape} cannot contain {inner.shape}.")
-        if self.is_complex:
+        if self.is_complex and not is_inner_bound:
             return _discs_contain(self._ball, inner._ball)
-        if inner.is_complex and (inner.lower.imag.any() or inner.upper.imag.any()):
-            return False
-        return bool(np.all((self.lower <= inner.lower.real) & (inner.upper.real <= self.upper)))
+        return not self._misses(inner).any()
 
     __contains__ = contains
+
+    def _misses(self, other: Any) -> Array:
+        """Where the `lower` or `upper` of `other` lies beyond ours, in either part."""
+        real, imaginary = (
+            (part(other.lower) < part(self.lower)) | (part(self.upper) < part(other.upper))
+            for part in (np.real, np.imag)
+        )
+        return real | imaginary
 
     @quietly
     def square(self, kind: str = "optimal") -> IntervalMatrix:

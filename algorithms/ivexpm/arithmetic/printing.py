@@ -25,6 +25,13 @@ def interval_text(lower: float, upper: float, digits: int) -> str:
     return low if low == high else f"[{low}, {high}]"
 
 
+def inward_text(lower: float, upper: float) -> str:
+    """An interval within the given one, for bounds that are proved to be reached."""
+    digits = telling_digits(max(abs(lower), abs(upper)), abs(upper - lower))
+    low, high = decimal_text(lower, digits, ROUND_CEILING), decimal_text(upper, digits, ROUND_FLOOR)
+    return f"[{low}, {high}]" if Decimal(low) <= Decimal(high) else "empty"
+
+
 def disc_text(mid: complex, rad: float, digits: int) -> str:
     """The disc around the printed midpoint that holds the given disc."""
     radius, parts = exact(rad), []

@@ -83,3 +83,14 @@ def contour_node(index: int, count: int, bits: int) -> tuple[Disc, Disc]:
         Disc(from_mpf(cosine), radius, from_mpf(sine)),
         Disc(from_mpf(weight[0]) / count, radius, from_mpf(weight[1]) / count),
     )
+
+
+def exp_endpoints(lower: Fraction, upper: Fraction) -> tuple[float, float]:
+    """The range of exp over an interval, rounded outward."""
+    # Beyond ±800 the doubles have long ended, and the exact value could be too long to write.
+    far = Fraction(800)
+    low, high = (exp_disc(max(-far, min(far, x)), None, 53) for x in (lower, upper))
+    return (
+        float_down(low.real - low.radius) if lower else 1.0,
+        float_up(high.real + high.radius) if upper else 1.0,
+    )

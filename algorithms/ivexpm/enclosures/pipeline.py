@@ -16,7 +16,7 @@ def expm(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Interval
 
     Parameters
     ----------
-    A : IntervalMatrix or array_like, shape (n, n)
+    A : IntervalMatrix, ParametricMatrix or array_like, shape (n, n)
     t : number
     method : str
         One of `ivexpm.methods()`.
@@ -45,12 +45,13 @@ def methods() -> dict[str, str]:
 
 @quietly
 def enclose(
-    problem: Problem, name: str, options: dict[str, Any], tracing: bool = False
+    problem: Problem, name: str, options: dict[str, Any], **modes: Any
 ) -> tuple[IntervalMatrix, Run]:
+    """Run a method; `modes` are the switches of `Run`."""
     method = find_method(name)
-    run = Run(problem, method.check(options), tracing)
+    run = Run(problem, method.check(options), **modes)
     if problem.size == 0:
         return IntervalMatrix(np.zeros((0, 0))), run
-    x = method.formula(problem.in_doubles(), run)
+    x = method.formula(method.start(run) if method.start else problem.in_doubles(), run)
     run.arithmetic = run.arithmetic or x.name
     return IntervalMatrix._of(x), run

@@ -1,5 +1,6 @@
 """The matrix and the time whose exponential is wanted, checked once."""
 
+import itertools
 import numbers
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,8 +14,11 @@ from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import refuse_where
 from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError
+from ivexpm.linalg.structure import is_metzler, reachable
 
 # Up to this size endpoint products cost little more than Python's own overhead.
 SMALL_SIZE = 12
@@ -24,28 +28,74 @@ WIDE = 1e-4
 
 @dataclass(frozen=True)
 class Problem:
+    """`matrix` is the box around all members, and `family` says how entries are linked in it."""
+
     matrix: IntervalMatrix
     time: Fraction | Disc
+    family: ParametricMatrix | None = None
 
     @classmethod
     def of(cls, matrix: Any, time: Any) -> "Problem":
-        box = IntervalMatrix(matrix)
+        family = matrix if isinstance(matrix, ParametricMatrix) else None
+        box = family.box if family else IntervalMatrix(matrix)
         if len(box.shape) != 2 or box.shape[0] != box.shape[1]:
             shape = " x ".join(map(str, box.shape)) if len(box.shape) == 2 else "not a matrix"
             raise IvexpmError(f"The exponential needs a square matrix; this one is {shape}.")
         refuse_where(np.isinf(box.rad), "the entry is unbounded")
-        return cls(box, as_time(time))
+        return cls(box, as_time(time), family)
 
     @property
     def size(self) -> int:
         return self.matrix.shape[0]
 
+    @property
+    def center(self) -> IntervalMatrix:
+        """The part whose entries vary independently."""
+        return self.family.center if self.family else self.matrix
+
+    @property
+    def generators(self) -> Array:
+        return self.family.generators if self.family else np.zeros((0, *self.matrix.shape))
+
+    @cached_property
+    def is_point(self) -> bool:
+        return isinstance(self.time, Fraction) and not self.matrix.rad.any()
+
+    @cached_property
+    def paths(self) -> Array:
+        """Where exp(tA) - I is not zero by structure."""
+        return reachable((self.matrix.mid != 0) | (self.matrix.rad != 0))
+
+    def block(self, indices: Array) -> "Problem":
+        """The problem of a decoupled diagonal block."""
+        if len(indices) == self.size:
+            return self
+        rows, columns = np.ix_(indices, indices)
+        if not self.family:
+            return Problem(self.matrix[rows, columns], self.time)
+        generators = self.generators[:, rows, columns]
+        present = [bool(generator.any()) for generator in generators]
+        parameters = dict(itertools.compress(self.family.parameters.items(), present))
+        family = ParametricMatrix(self.center[rows, columns], generators[present], parameters)
+        return Problem(family.box, self.time, family if parameters else None)
+
+    def monotone_ends(self) -> tuple[Array, Array] | None:
+        """If each tA is Metzler, the corners of the box with the least and greatest exp(tA)."""
+        if isinstance(self.time, Disc):
+            return None
+        lower, upper = self.matrix.lower, self.matrix.upper
+        if self.time >= 0:
+            return (lower, upper) if is_metzler(lower) else None
+        return (upper, lower) if is_metzler(-upper) else None
+
     @cached_property
     def is_hermitian(self) -> bool:
         """Whether every member is Hermitian. Symmetric bounds are not enough."""
-        mid, rad = self.matrix.mid, self.matrix.rad
+        mid, rad = self.center.mid, self.center.rad
         allowed = 0 if self.matrix.is_complex else np.count_nonzero(rad.diagonal())
-        return np.count_nonzero(rad) == allowed and np.array_equal(mid, mid.conj().T)
+        return np.count_nonzero(rad) == allowed and all(
+            np.array_equal(part, part.conj().T) for part in (mid, *self.generators)
+        )
 
     def in_doubles(self) -> Arithmetic:
         """tA, in endpoints where they are affordable and make a difference."""

@@ -24,6 +24,7 @@ class Method:
     options: tuple[Option, ...]
     position: int  # in menus and tables
     formula: Formula
+    start: Callable[[Run], Arithmetic] | None  # tA in the method's own arithmetic, if it has one
 
     def check(self, given: dict[str, Any]) -> dict[str, Any]:
         return check_options(self.name, self.options, given)
@@ -33,7 +34,13 @@ REGISTRY: dict[str, Method] = {}
 
 
 def method(
-    name: str, *, title: str, citation: str, options: tuple[Option, ...], position: int
+    name: str,
+    *,
+    title: str,
+    citation: str,
+    options: tuple[Option, ...],
+    position: int,
+    start: Callable[[Run], Arithmetic] | None = None,
 ) -> Callable[[F], F]:
     """Register a formula. The first paragraph of its docstring describes it to users."""
 
@@ -41,7 +48,7 @@ def method(
         description = " ".join((formula.__doc__ or title).split("\n\n")[0].split())
         known = [
             *REGISTRY.values(),
-            Method(name, title, description, citation, options, position, formula),
+            Method(name, title, description, citation, options, position, formula, start),
         ]
         REGISTRY.clear()
         REGISTRY.update((m.name, m) for m in sorted(known, key=lambda m: m.position))

@@ -25,6 +25,8 @@ class Run:
     problem: Problem
     options: dict[str, Any]
     tracing: bool = False
+    keep_zeros: bool = False  # unlike the papers, add no remainder where no path leads
+    drop_remainder: bool = False  # to measure the remainder's share: the result encloses nothing
     steps: list[Step] = field(default_factory=list)
     used: list[str] = field(default_factory=list)
     arithmetic: str = ""
@@ -39,7 +41,16 @@ class Run:
 
     def add_remainder(self, x: M, bound: Decimal, norm: Norm) -> M:
         self.truncation_bound, self.scaled_norm = float_up(bound), float_up(norm.value)
+        if self.drop_remainder:  # not quite to zero: the rounding of this sum is not truncation
+            bound = directed.UP.scaleb(min(bound, Decimal(1)), -x.bits)
+        if self.keep_zeros and norm.weights is None and not self.problem.paths.all():
+            return x.widen(bound, self.problem.paths.astype(float))
         return x.widen(bound, norm.weights)
+
+    def adopt(self, other: "Run") -> None:
+        """Report the steps of the run that did most of the work."""
+        self.steps, self.arithmetic = other.steps, other.arithmetic
+        self.scaled_norm, self.truncation_bound = other.scaled_norm, other.truncation_bound
 
     def record(self, label: str, x: Arithmetic) -> None:
         if self.tracing:

@@ -1,18 +1,122 @@
-"""The method for callers who do not want to choose."""
+"""The method for callers who do not want to choose: the intersection of what applies."""
 
-from ivexpm.arithmetic.base import M
-from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
-from ivexpm.enclosures.methods.scaling_squaring import scaling_squaring
+import functools
+import operator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.endpoints import Endpoints
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.scalars import Disc, as_disc, exp_endpoints
+from ivexpm.enclosures.methods.affine import generator_count
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
+from ivexpm.enclosures.telescope import telescoped_power
+from ivexpm.linalg.structure import decoupled_blocks
+
+# Generator entries up to which affine forms are quick: a dense 26 x 26 matrix.
+QUICK_AFFINE = 2**19
+# Beyond that, the time is cut into this many parts, while their powers fit in memory.
+TELESCOPE_PARTS, TELESCOPE_SIZE = 16, 1000
 
 
-@method("auto", title="Automatic", citation="This package", options=(), position=0)
-def auto(a: M, run: Run) -> M:
-    """Chooses a method to suit the matrix."""
-    if run.problem.matrix.rad.any():
-        run.used.append("scaling-squaring")
-        run.choose("square", "optimal")
-        return scaling_squaring(a, run)
-    run.used.append("paterson-stockmeyer")
-    return paterson_stockmeyer(a, run)
+class Chooser:
+    """Tries what applies to each decoupled block, and keeps a record for the explanation."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.reported = (0, 0.0)
+
+    def whole(self, problem: Problem) -> IntervalMatrix:
+        blocks = decoupled_blocks(problem.paths)
+        if len(blocks) == 1:
+            return self.block(problem)
+        self.note("decoupled blocks")
+        return block_diagonal(blocks, [self.block(problem.block(block)) for block in blocks])
+
+    def block(self, problem: Problem) -> IntervalMatrix:
+        if problem.size == 1 and not problem.matrix.is_complex:
+            self.note("scalar exponential")
+            return scalar_exponential(problem)
+        if problem.is_point:
+            return self.point(problem)
+        found = []
+        if ends := problem.monotone_ends():
+            self.note("Metzler monotonicity")
+            least, greatest = (self.whole(Problem(IntervalMatrix(x), problem.time)) for x in ends)
+            found.append(IntervalMatrix(np.maximum(least.lower, 0), greatest.upper))
+        if problem.family or not ends:
+            found += self.uncertain(problem)
+        return functools.reduce(operator.and_, found)
+
+    def point(self, problem: Problem) -> IntervalMatrix:
+        return self.attempt(problem, "paterson-stockmeyer")
+
+    def uncertain(self, problem: Problem) -> list[IntervalMatrix]:
+        found = [self.attempt(problem, "scaling-squaring", square="optimal")]
+        if problem.family or generator_count(problem) * problem.size**2 <= QUICK_AFFINE:
+            found.append(self.attempt(problem, "affine"))
+        elif problem.size <= TELESCOPE_SIZE:
+            self.note("telescoped powers")
+            time = as_disc(problem.time)
+            part = Disc(time.real / TELESCOPE_PARTS, time.radius / TELESCOPE_PARTS)
+            step = enclose(replace(problem, time=part), "paterson-stockmeyer", {}, keep_zeros=True)
+            found.append(IntervalMatrix._of(telescoped_power(step[0]._ball, TELESCOPE_PARTS)))
+        return found
+
+    def attempt(self, problem: Problem, name: str, **options: Any) -> IntervalMatrix:
+        self.note(name)
+        x, run = enclose(problem, name, options, tracing=self.run.tracing, keep_zeros=True)
+        if (merit := (problem.size, -x.width_norm)) > self.reported:
+            self.reported = merit
+            self.run.adopt(run)
+        return x
+
+    def note(self, name: str) -> None:
+        if name not in self.run.used:
+            self.run.used.append(name)
+
+
+def scalar_exponential(problem: Problem) -> IntervalMatrix:
+    time, box = as_disc(problem.time), problem.matrix
+    corners = [
+        Fraction(end.item()) * (time.real + side * time.radius)
+        for end in (box.lower, box.upper)
+        for side in (-1, 1)
+    ]
+    lower, upper = exp_endpoints(min(corners), max(corners))
+    return IntervalMatrix._of(Endpoints(np.array([[lower]]), np.array([[upper]])))
+
+
+def block_diagonal(blocks: list[Any], parts: list[IntervalMatrix]) -> IntervalMatrix:
+    names = ("mid", "rad") if parts[0].is_complex else ("lower", "upper")
+    n = sum(map(len, blocks))
+    arrays = [np.zeros((n, n), getattr(parts[0], name).dtype) for name in names]
+    for block, part in zip(blocks, parts, strict=True):
+        for array, name in zip(arrays, names, strict=True):
+            array[np.ix_(block, block)] = getattr(part, name)
+    return IntervalMatrix.from_midrad(*arrays) if parts[0].is_complex else IntervalMatrix(*arrays)
+
+
+@method(
+    "auto",
+    title="Automatic",
+    citation="The intersection of the methods that apply",
+    options=(),
+    position=0,
+)
+def auto(a: Arithmetic, run: Run) -> Arithmetic:
+    """Uses the matrix's structure and intersects what applies. The tightest of the quick ways."""
+    chooser = Chooser(run)
+    x = chooser.whole(run.problem)
+    if not run.problem.is_point:  # keeps the promise never to be wider than this method
+        x &= chooser.attempt(run.problem, "scaling-squaring")
+    if not run.steps:
+        run.record("result", x._box)
+    return x._box

@@ -1,0 +1,119 @@
+"""The true range of exp(tA), proved from inside and from outside."""
+
+import collections
+import numbers
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ivexpm.analysis.hull.result import Hull, InnerBound, Loss, Witnesses
+from ivexpm.analysis.hull.search import Search
+from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.rounding import Array, quietly
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.enclosures.problem import Problem
+from ivexpm.errors import IvexpmError
+from ivexpm.linalg.structure import decoupled_blocks
+
+__all__ = ["Hull", "InnerBound", "Loss", "hull"]
+
+REPORT_SECONDS = 0.2
+
+
+def hull(
+    A: Any,
+    t: Any = 1.0,
+    rtol: float = 1e-3,
+    timeout: float = 10.0,
+    *,
+    progress: Callable[[Hull], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Hull:
+    """Enclose the true hull of exp(tA) from inside and from outside.
+
+    The result is valid whenever the search stops.
+
+    Parameters
+    ----------
+    A : IntervalMatrix, ParametricMatrix or array_like, shape (n, n)
+    t : number or interval
+    rtol : float
+        Stop when, in each entry, the two bounds differ by this share of its width, or by rounding.
+    timeout : float
+        Seconds. One enclosure by `auto` and a few members are computed even if it is 0.
+    progress : callable, optional
+        Called with the hull so far, about five times a second, and with the final one.
+    cancel : threading.Event, optional
+        Set it to stop early.
+
+    Examples
+    --------
+    >>> import ivexpm
+    >>> A = ivexpm.parse("0 1; [-1.1, -0.9] [-0.25, -0.15]")
+    >>> h = hull(A, t=5)
+    >>> loss = h.loss(ivexpm.expm(A, 5, "scaling-squaring"))
+    >>> print(h.converged, f"{loss.norm_lower:.1f} {loss.norm_upper:.1f}")
+    True 3.1 3.1
+    """
+    for name, value in (("rtol", rtol), ("timeout", timeout)):
+        if not (isinstance(value, numbers.Real) and float(value) >= 0):
+            raise IvexpmError(f"{name} must be a number that is at least 0, not {value!r:.40}.")
+    return find_hull(Problem.of(A, t), float(rtol), float(timeout), progress, cancel)
+
+
+@quietly
+def find_hull(
+    problem: Problem,
+    rtol: float = 1e-3,
+    timeout: float = 10.0,
+    progress: Callable[[Hull], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Hull:
+    reported = started = time.monotonic()
+    outer = enclose(problem, "auto", {})[0]
+    searches = [
+        (block, Search(problem.block(block), outer[np.ix_(block, block)], rtol))
+        for block in (decoupled_blocks(problem.paths) if problem.size else [])
+    ]
+    turns = collections.deque(search.steps() for _, search in searches)
+    status = "stalled"
+    while turns:
+        now = time.monotonic()
+        if (cancel and cancel.is_set()) or now - started >= timeout:
+            status = "cancelled" if cancel and cancel.is_set() else "timeout"
+            break
+        if progress and now - reported >= REPORT_SECONDS:
+            progress(_snapshot(problem, outer, searches, "running"))
+            reported = time.monotonic()
+        turn = turns.popleft()
+        if next(turn, "finished") != "finished":
+            turns.append(turn)
+    result = _snapshot(problem, outer, searches, status)
+    if progress:
+        progress(result)
+    return result
+
+
+def _snapshot(
+    problem: Problem, outer: IntervalMatrix, searches: list[tuple[Array, Search]], status: str
+) -> Hull:
+    reached, proved = (np.zeros((2, *outer.shape), outer.mid.dtype) for _ in range(2))
+    witnesses, unsettled = [], []
+    for block, search in searches:
+        place, shape = np.ix_(np.arange(2), block, block), (2, len(block), len(block))
+        reached[place] = search.reached.view(reached.dtype).reshape(shape)
+        proved[place] = (
+            np.maximum(search.proved(), search.reached).view(proved.dtype).reshape(shape)
+        )
+        witnesses.append(
+            Witnesses(block, search.family, search.witnesses.reshape(*shape, -1).copy())
+        )
+        unsettled.append(search.open_goals())
+    settled = 1 - float(np.concatenate(unsettled).mean()) if searches else 1.0
+    if not outer.is_complex:
+        outer = IntervalMatrix(0 - proved[0], proved[1])
+    inner = InnerBound(read_only(0 - reached[0]), read_only(reached[1]))
+    return Hull(inner, outer, "converged" if settled == 1 else status, settled, problem, witnesses)

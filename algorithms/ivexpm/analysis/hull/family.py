@@ -1,0 +1,145 @@
+"""The members of a problem as points in a box of coordinates, evaluated in batches."""
+
+from functools import partial
+
+import numpy as np
+
+from ivexpm.arithmetic.affine import Affine
+from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.base import M
+from ivexpm.arithmetic.dual import Dual
+from ivexpm.arithmetic.endpoints import Endpoints
+from ivexpm.arithmetic.rounding import UNIT, Array
+from ivexpm.arithmetic.scalars import Disc, to_ball, to_endpoints
+from ivexpm.enclosures.problem import Problem
+from ivexpm.enclosures.run import Run
+from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
+
+# An entry this narrow, such as an enclosed decimal, stays an interval in every evaluation.
+NEGLIGIBLE = 8 * UNIT
+
+
+class Family:
+    """Coordinates are the shared parameters, then the uncertain entries, then an uncertain t.
+
+    An entry's coordinate is its value, so that a vertex is exactly a member. For a disc it is a
+    complex number of modulus below 1.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.size = problem.size
+        centre, self.shared = problem.center, problem.generators
+        self.entries = np.flatnonzero(centre.rad > NEGLIGIBLE * np.abs(centre.mid))
+        self.radii = centre.rad.flat[self.entries]
+        self.is_complex = centre.is_complex
+        self.has_time = isinstance(problem.time, Disc)
+        self.own = slice(len(self.shared), len(self.shared) + len(self.entries))
+
+        self.fixed = Ball(centre.mid.copy(), centre.rad.copy())
+        self.fixed.rad.flat[self.entries] = 0
+        ends = np.outer([-1.0, 1.0], np.ones(self.own.stop))
+        if not self.is_complex:
+            ends[:, self.own] = centre.lower.flat[self.entries], centre.upper.flat[self.entries]
+        if self.has_time:
+            ends = np.column_stack([ends, to_endpoints(problem.time)])
+        self.lower, self.upper = ends
+        self.middle = Endpoints(self.lower, self.upper).ball().mid
+
+    def matrices(self, x: Array) -> Ball:
+        """Enclose the members A at the rows of x."""
+        n = self.size
+        mid, rad = (np.tile(part.ravel(), (len(x), 1)) for part in (self.fixed.mid, self.fixed.rad))
+        if self.is_complex:
+            offsets = Ball(x[:, self.own]) * Ball(self.radii)
+            moved = Ball(mid[:, self.entries]) + offsets
+            mid[:, self.entries], rad[:, self.entries] = moved.mid, moved.rad
+        else:
+            mid[:, self.entries] = x[:, self.own]
+        total = Ball(mid, rad)
+        if len(self.shared):
+            total += Ball(x[:, : self.own.start].real) @ Ball(self.shared.reshape(-1, n * n))
+        return Ball(total.mid.reshape(-1, n, n), total.rad.reshape(-1, n, n))
+
+    def exponents(self, x: Array) -> Ball:
+        """Enclose tA at the rows of x."""
+        if self.has_time:
+            return self.matrices(x) * Ball(x[:, -1, None, None].real)
+        return self.problem.time * self.matrices(x)
+
+    def exponential(self, a: M) -> M:
+        run = Run(self.problem, {}, keep_zeros=not isinstance(a, Dual))
+        return enclose_series(a, run, partial(taylor_by_blocks, square="plain"), target=TARGET)
+
+    def units(self, entries: Array) -> Array:
+        """For each entry (i, j), the matrix E_ji: then d exp(M)_ij / dM_ab = L(M, E_ji)_ba."""
+        rows, columns = np.divmod(entries, self.size)
+        units = np.zeros((len(entries), self.size, self.size))
+        units[np.arange(len(entries)), columns, rows] = 1
+        return units
+
+    def slopes(self, x: Array, entries: Array) -> Array:
+        """The approximate gradient of one entry of exp(tA) at each row of x."""
+        dual = self.exponential(Dual(self.exponents(x), Ball(self.units(entries))))
+        gradient = dual.slope.mid.swapaxes(1, 2).reshape(len(x), -1)
+        time = x[:, -1:].real if self.has_time else to_ball(self.problem.time)[0]
+        parts = [time * (gradient @ self.shared.reshape(-1, self.size**2).T)]
+        parts.append(time * gradient[:, self.entries])
+        if self.has_time:
+            parts.append(
+                (gradient * self.matrices(x).mid.reshape(len(x), -1)).sum(1, keepdims=True)
+            )
+        return np.hstack(parts)
+
+    def uphill(self, slopes: Array) -> Array:
+        """The members that maximise the real part of the linear functions `slopes`."""
+        x = np.where(slopes.real > 0, self.upper, self.lower).astype(slopes.dtype)
+        if self.is_complex:
+            x[:, self.own] = (1 - 1e-9) * np.exp(-1j * np.angle(np.nan_to_num(slopes[:, self.own])))
+        return x
+
+    def influences(self, entries: Array) -> Array:
+        """For each entry of the exponential, the coordinates that lie on a path to it."""
+        paths = self.problem.paths | np.eye(self.size, dtype=bool)
+        rows, columns = np.divmod(entries, self.size)
+        on_path = (paths[rows, :, None] & paths.T[columns, None, :]).reshape(len(entries), -1)
+        shared = on_path @ (self.shared != 0).reshape(-1, self.size**2).T
+        time = np.ones((len(entries), int(self.has_time)), bool)
+        return np.hstack([shared, on_path[:, self.entries], time])
+
+    def linearise(self, centre: Array, radius: Array, free: Array) -> tuple[Affine, Ball]:
+        """tA over each box as an affine form in the coordinates `free`, and its derivatives.
+
+        The derivatives, of shape (boxes, free, n * n), are by theta = (x - centre) / radius. They
+        hold throughout the box, so by the mean value theorem they are valid generators.
+        """
+        n, (boxes, count) = self.size, free.shape
+        directions = np.zeros((boxes, count, n * n))
+        is_shared, is_own = free < self.own.start, (self.own.start <= free) & (free < self.own.stop)
+        directions[is_shared] = self.shared.reshape(-1, n * n)[free[is_shared]]
+        directions[(*np.nonzero(is_own), self.entries[free[is_own] - self.own.start])] = 1
+        lengths = Ball(np.take_along_axis(radius, free, axis=1)[:, :, None])
+        if self.has_time:
+            derivatives = Ball(directions) * Ball(
+                centre[:, -1, None, None], radius[:, -1, None, None]
+            )
+            reach = self._over_box(centre, radius)
+            box, slot = np.nonzero(free == self.own.stop)
+            derivatives.mid[box, slot], derivatives.rad[box, slot] = reach.mid[box], reach.rad[box]
+            derivatives = Ball(derivatives.mid, derivatives.rad) * lengths
+        else:
+            derivatives = Ball(directions) * (self.problem.time * lengths)
+        generators = (
+            np.ascontiguousarray(part.swapaxes(1, 2)).reshape(boxes, n, n, count)
+            for part in (derivatives.mid, derivatives.rad)
+        )
+        return Affine.from_balls(self.exponents(centre), Ball(*generators)), derivatives
+
+    def _over_box(self, centre: Array, radius: Array) -> Ball:
+        """Enclose A over each box, one row a box."""
+        at_centre, shape = self.matrices(centre), (len(centre), -1)
+        own = np.zeros((len(centre), self.size**2))
+        own[:, self.entries] = radius[:, self.own]
+        spread = radius[:, : self.own.start]
+        shared = Ball(0 * spread, spread) @ Ball(self.shared.reshape(-1, self.size**2))
+        return Ball(at_centre.mid.reshape(shape), at_centre.rad.reshape(shape)).grow(own) + shared

@@ -1,0 +1,167 @@
+"""What `hull` returns: two bounds on the true hull, and the losses that they prove."""
+
+import numbers
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ivexpm.analysis.hull.family import Family
+from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.printing import inward_text, table_text
+from ivexpm.arithmetic.rounding import LARGEST, Array, add_down, inflation, quietly
+from ivexpm.enclosures.problem import Problem
+from ivexpm.errors import IvexpmError
+
+SIDES = ("lower", "upper")
+
+
+@dataclass(frozen=True)
+class InnerBound:
+    """In each entry, some member is at or below `lower` and some member at or above `upper`.
+
+    Where nothing beyond rounding is proved, as for a point matrix, `lower` exceeds `upper` and
+    the width is 0. Complex bounds hold for the real and the imaginary part separately.
+    """
+
+    lower: Array
+    upper: Array
+
+    @cached_property
+    @quietly
+    def width(self) -> Array:
+        """A lower bound on the true width, or on the diameter of the smallest disc."""
+        spans = [add_down(part(self.upper), -part(self.lower)) for part in (np.real, np.imag)]
+        return read_only(np.fmax(np.fmax(*spans), 0.0))
+
+    @property
+    def width_norm(self) -> float:
+        return _norm_down(self.width)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.lower.shape
+
+    def __str__(self) -> str:
+        """The bounds on the real part, rounded inward."""
+        rows = zip(self.lower.real.tolist(), self.upper.real.tolist(), strict=True)
+        return table_text([list(map(inward_text, *row)) for row in rows])
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Proved bounds on how many times as wide as the true hull an enclosure is."""
+
+    lower: Array
+    upper: Array
+    norm_lower: float
+    norm_upper: float
+
+
+class Witnesses(NamedTuple):
+    """The best coordinates found in one block, by side, row, column and part."""
+
+    indices: Array
+    family: Family
+    coordinates: Array
+
+
+@dataclass(frozen=True)
+class Hull:
+    """inner ⊆ true hull ⊆ outer, for the input as it is stored in doubles.
+
+    Attributes
+    ----------
+    inner : InnerBound
+    outer : IntervalMatrix
+    status : str
+        "converged", "timeout", "cancelled", "running" in a progress report, or "stalled" where
+        more time would not help.
+    settled : float
+        The share of the bounds that are within `rtol`.
+    """
+
+    inner: InnerBound
+    outer: IntervalMatrix
+    status: str
+    settled: float
+    _problem: Problem = field(repr=False)
+    _witnesses: list[Witnesses] = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        return self.status == "converged"
+
+    @quietly
+    def witness(self, i: int, j: int, side: str = "upper") -> Array:
+        """The member whose exponential reaches `inner` at entry (i, j), on that side.
+
+        For a complex matrix it reaches the bound on the real part. A member of a parametric
+        matrix is rounded to doubles, which the bound allows for.
+        """
+        block, x = self._find(i, j, side)
+        problem, names = self._problem, self.witness_parameters(i, j, side, theta=True)
+        theta = [names[name] for name in problem.family.parameters] if problem.family else []
+        member = problem.center.mid + np.tensordot(theta, problem.generators, 1)
+        member[np.ix_(block.indices, block.indices)] = block.family.matrices(x[None]).mid[0]
+        return member
+
+    def witness_parameters(
+        self, i: int, j: int, side: str = "upper", theta: bool = False
+    ) -> dict[str, float]:
+        """The named parameters at the witness, and "t" if the time is an interval.
+
+        With `theta`, parameters are given on the scale from -1 to 1.
+        """
+        block, x = self._find(i, j, side)
+        whole, part = self._problem.family, block.family.problem.family
+        found = dict(zip(part.parameters if part else (), x.real.tolist(), strict=False))
+        values = {}
+        for name, (low, high) in (whole.parameters if whole else {}).items():
+            at = found.get(name, 0.0)
+            values[name] = at if theta else (1 - at) / 2 * low + (1 + at) / 2 * high
+        return ({"t": float(x[-1].real)} if block.family.has_time else {}) | values
+
+    def _find(self, i: int, j: int, side: str) -> tuple[Witnesses, Array]:
+        n = self._problem.size
+        if side not in SIDES:
+            raise IvexpmError(f'The side is "lower" or "upper", not {side!r:.40}.')
+        if not all(isinstance(k, numbers.Integral) and -n <= k < n for k in (i, j)):
+            raise IvexpmError(f"There is no entry ({i}, {j}); indices run from 0 to {n - 1}.")
+        block = next(block for block in self._witnesses if i % n in block.indices)
+        if j % n not in block.indices:  # a structural zero, which every member reaches
+            return block, block.family.middle
+        row, column = np.searchsorted(block.indices, [i % n, j % n])
+        return block, block.coordinates[SIDES.index(side), row, column, 0]
+
+    @quietly
+    def loss(self, enclosure: Any) -> Loss:
+        """Bound how many times too wide an enclosure of the same problem is; 1 is exact."""
+        x = IntervalMatrix(enclosure)
+        if x.shape != self.outer.shape:
+            raise IvexpmError(f"The enclosure has shape {x.shape}, the hull {self.outer.shape}.")
+        refuse_where(
+            x._misses(self.inner), "a member's value lies outside, so that is no enclosure"
+        )
+        least = x.width if x.is_complex else add_down(x.upper, -x.lower)
+        return Loss(
+            _ratio(least, self.outer.width, -np.inf),
+            _ratio(x.width, self.inner.width, np.inf),
+            float(_ratio(_norm_down(least), self.outer.width_norm, -np.inf)),
+            float(_ratio(x.width_norm, self.inner.width_norm, np.inf)),
+        )
+
+
+def _ratio(width: Array | float, true_width: Array | float, toward: float) -> Array:
+    """A quotient rounded one way. No enclosure is narrower than the hull, so it is at least 1."""
+    ratio = np.divide(width, true_width)
+    ratio = np.where((ratio == 1) | (np.equal(true_width, 0)), ratio, np.nextafter(ratio, toward))
+    return read_only(np.fmax(ratio, 1.0))
+
+
+@quietly
+def _norm_down(widths: Array) -> float:
+    total = min(float(widths.sum(axis=1).max(initial=0.0)), LARGEST)
+    return total / inflation(len(widths))

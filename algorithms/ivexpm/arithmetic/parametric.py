@@ -1,0 +1,117 @@
+"""Matrices whose entries share uncertain parameters."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.rounding import Array, add_up, modulus, quietly
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
+
+
+class ParametricMatrix:
+    """The matrices center + sum(theta_k * G_k), for all real theta_k in [-1, 1].
+
+    Parameters
+    ----------
+    center : IntervalMatrix or array_like, shape (n, m)
+        Its entries may be intervals too; they then vary independently of the parameters.
+    generators : sequence of array_like, each of shape (n, m)
+        One matrix G_k for each parameter. What doubles cannot hold of it widens the centre.
+    parameters : mapping, optional
+        For display only: the name of each parameter, and its values at theta = -1 and at 1.
+
+    Examples
+    --------
+    A rotation by an uncertain angle, whose box also holds matrices that are no rotations:
+
+    >>> P = ParametricMatrix([[0, -1], [1, 0]], [[[0, -0.5], [0.5, 0]]])
+    >>> print(P.box)
+             0  [-1.5, -0.5]
+    [0.5, 1.5]             0
+    """
+
+    def __init__(
+        self,
+        center: Any,
+        generators: Sequence[Any] | Array,
+        parameters: Mapping[str, tuple[float, float]] | None = None,
+    ) -> None:
+        box = IntervalMatrix(center)
+        if len(box.shape) != 2 or not hasattr(generators, "__len__"):
+            raise IvexpmError("ParametricMatrix takes a matrix and a list of generator matrices.")
+        check_parameter_count(len(generators), box.mid.size)
+        mids = []
+        for number, given in enumerate(generators, 1):
+            try:
+                generator = IntervalMatrix(given)
+                if generator.shape != box.shape:
+                    raise IvexpmError(f"its shape is {generator.shape}, the centre's {box.shape}.")
+                refuse_where(np.isinf(generator.rad), "the entry is unbounded")
+            except IvexpmError as error:
+                raise IvexpmError(f"Generator {number}: {error}") from None
+            box = box.widen(generator.rad) if generator.rad.any() else box
+            mids.append(generator.mid)
+        self._generators = np.array(mids).reshape(len(mids), *box.shape)
+        if self._generators.dtype.kind == "c" and not box.is_complex:
+            box = IntervalMatrix.from_midrad(box.mid.astype(complex), box.rad)
+        self._center = box
+        if parameters is None:
+            parameters = {f"theta{k}": (-1.0, 1.0) for k in range(1, len(mids) + 1)}
+        if len(parameters) != len(mids):
+            raise IvexpmError(f"{len(parameters)} parameters are named for {len(mids)} generators.")
+        self._parameters = dict(parameters)
+
+    @property
+    def center(self) -> IntervalMatrix:
+        return self._center
+
+    @property
+    def generators(self) -> Array:
+        """The generators, stacked along the first axis."""
+        return read_only(self._generators)
+
+    @property
+    def parameters(self) -> dict[str, tuple[float, float]]:
+        return dict(self._parameters)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._center.shape
+
+    @property
+    def is_complex(self) -> bool:
+        return self._center.is_complex
+
+    @cached_property
+    @quietly
+    def box(self) -> IntervalMatrix:
+        """The interval matrix around all members, which forgets that entries move together."""
+        spread = np.zeros(self.shape)
+        for generator in self._generators:
+            spread = add_up(spread, modulus(generator))
+        return self._center.widen(spread)
+
+    def widen(self, radius: Any) -> ParametricMatrix:
+        """Let each entry also vary by `radius` on its own."""
+        wider = copy.copy(self)
+        wider.__dict__.pop("box", None)
+        wider._center = self._center.widen(radius)
+        return wider
+
+    def __repr__(self) -> str:
+        ranges = ", ".join(f"{name} = [{a:g}, {b:g}]" for name, (a, b) in self._parameters.items())
+        return f"ParametricMatrix with {ranges or 'no parameters'}, within\n{self.box}"
+
+
+def check_parameter_count(count: int, entries: int) -> None:
+    most = min(MAX_PARAMETERS, MAX_GENERATOR_ENTRIES // max(entries, 1))
+    if count > most:
+        raise IvexpmError(f"There are {count} parameters; at this size the limit is {most}.")
