@@ -16,6 +16,7 @@ from ivexpm import IntervalMatrix
 from ivexpm.arithmetic import rounding
 from ivexpm.arithmetic.affine import Affine
 from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.double_word import DoubleWord
 from ivexpm.arithmetic.scalars import contour_node, exp_disc
 from oracle import arb_number, assert_encloses, members, to_arb
 
@@ -96,6 +97,14 @@ ARITHMETICS = {
     "endpoints": (False, lambda box: box._box),
     "real ball": (False, lambda box: box._ball),
     "complex ball": (True, lambda box: box._ball),
+    **{
+        f"double-word {splits} {is_complex}": (
+            is_complex,
+            lambda box, splits=splits: DoubleWord.of(box._box, splits),
+        )
+        for splits in (0, 1, 2)
+        for is_complex in (False, True)
+    },
     "real affine": (False, lambda box: affine_form(box)),
     "complex affine": (True, lambda box: affine_form(box)),
 }
@@ -119,6 +128,21 @@ def test_operations_enclose_their_members(rng, arithmetic, exponents):
                 assert_encloses(result, exact)
             if exponents == (-3, 3) and not (a.rad.any() or b.rad.any() or name == "doublings"):
                 assert result.width.max() < 1e-12
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize(("splits", "error"), [(1, 1e-19), (2, 1e-25), (0, 1e-26)])
+def test_double_words_are_right_beyond_the_first_word(rng, splits, error, is_complex):
+    """Rounding the result to doubles would hide a fault in the second word."""
+    a = rng.uniform(0.5, 1, (32, 32)) * (1 + 1j if is_complex else 1)  # the largest exact sums
+    with np.errstate(all="ignore"):
+        third = DoubleWord.of(Ball(a), splits) / 3
+        x = (third @ third.shift(Fraction(1, 7))).combine([(Fraction(-5, 11), third)])
+    assert x.rad.max() < error
+    with flint.ctx.workprec(400):
+        third, eye = to_arb(a) / 3, to_arb(np.eye(32))
+        exact = third * (third + eye / 7) - third * 5 / 11 - to_arb(x.high) - to_arb(x.low)
+        assert all(abs(exact[i, j]) < float(r) for (i, j), r in np.ndenumerate(x.rad))
 
 
 def test_an_unbounded_entry_spoils_only_what_it_touches():

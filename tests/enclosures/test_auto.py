@@ -26,7 +26,7 @@ def test_reference_ratios(case):
 
 
 @pytest.mark.parametrize("n", [2, 3, 6, 10, 30])
-@pytest.mark.parametrize("radius", [1e-6, 1e-4, 0.1, 1])
+@pytest.mark.parametrize("radius", [1e-9, 1e-4, 0.1, 1])
 def test_auto_beats_the_papers_method_and_arb(rng, n, radius):
     box = random_box(rng, n, n**-0.5, radius)
     x = ivexpm.expm(box)

@@ -77,9 +77,10 @@ class Affine(Arithmetic):
         error = self._with_underflow(times_up(doubt, self.spread), 1)
         return Affine((factor * self.base).grow(error), self.generators * mid)
 
-    def _scale_binary(self, factor: float) -> Affine:
+    def _scale_binary(self, factor: float | Array) -> Affine:
         error = self._with_underflow(np.minimum(self.spread, ETA), 1)
-        return Affine(self.base._scale_binary(factor).grow(error), self.generators * factor)
+        generators = self.generators * np.asarray(factor)[..., None]
+        return Affine(self.base._scale_binary(factor).grow(error), generators)
 
     def __matmul__(self, other: Affine) -> Affine:
         left, right = self.base, other.base

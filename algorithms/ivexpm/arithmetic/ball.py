@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -100,7 +101,30 @@ class Ball(Arithmetic):
         mid, rad = to_ball(factor)
         return self * Ball(np.asarray(mid), np.asarray(rad))
 
-    def _scale_binary(self, factor: float) -> Ball:
+    def combine(self, terms: Iterable[tuple[Scalar, Ball]]) -> Ball:
+        """One error bound for the whole sum. A term added later is rounded less often."""
+        terms = list(terms)
+        mid, present = self.mid, self.size
+        rad = self.rad + gamma(len(terms)) * self.size
+        for later, (factor, matrix) in enumerate(terms, -len(terms)):
+            centre, doubt = to_ball(factor)
+            size = abs(centre.real) + abs(centre.imag)
+            error = gamma((3 if isinstance(centre, complex) else 1) - later)
+            mid = mid + centre * matrix.mid
+            rad = rad + ((doubt + error * size + ETA) * matrix.size + (size + doubt) * matrix.rad)
+            present = present + matrix.size + matrix.rad
+        rad += 4 * len(terms) * np.minimum(present, ETA)
+        return Ball.checked(mid, rad * inflation(len(terms) + 8))
+
+    def shift(self, amount: Scalar) -> Ball:
+        steps = np.arange(self.shape[-1])
+        index = (..., steps, steps)
+        diagonal = self[index] + Ball(*map(np.asarray, to_ball(amount)))
+        mid, rad = self.mid.astype(diagonal.mid.dtype), self.rad.copy()
+        mid[index], rad[index] = diagonal.mid, diagonal.rad
+        return Ball(mid, rad)
+
+    def _scale_binary(self, factor: float | Array) -> Ball:
         mid, rad = self.mid * factor, self.rad * factor
         inexact = (mid * (1 / factor) != self.mid) | (rad * (1 / factor) != self.rad)
         if not inexact.any():
@@ -115,7 +139,7 @@ class Ball(Arithmetic):
         rad = self.size @ (times_up(error, other.size) + other.rad)
         if self.rad.any():
             rad += self.rad @ (other.size + other.rad)
-        if rad.min(initial=1.0) < SAFE_LOW:
+        if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 4 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
         rad *= inflation(terms + 7)
         if rad.max(initial=0.0) < SAFE_HIGH:

@@ -56,8 +56,8 @@ class Arithmetic(ABC):
     def _scale(self, factor: Scalar) -> Self: ...
 
     @abstractmethod
-    def _scale_binary(self, factor: float) -> Self:
-        """Multiply by a power of two that is a normal double, as is its reciprocal."""
+    def _scale_binary(self, factor: float | Array) -> Self:
+        """Multiply by a power of two, or entry by entry by several, from 2^-1000 to 2^1000."""
 
     @abstractmethod
     def grow(self, radii: Array | float) -> Self:
@@ -78,6 +78,9 @@ class Arithmetic(ABC):
     def point_product(self, other: Self) -> Self:
         """A point matrix near the product of the centres; it encloses nothing."""
         return self.constant(np.nan_to_num(self.ball().mid @ other.ball().mid))
+
+    def zero(self) -> Self:
+        return self.constant(np.zeros(self.shape, complex if self.is_complex else float))
 
     def identity(self) -> Self:
         return self.constant(np.eye(self.shape[-1]))

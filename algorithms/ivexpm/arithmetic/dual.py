@@ -53,5 +53,5 @@ class Dual(Arithmetic, Generic[M]):
     def _scale(self, factor: Scalar) -> Dual[M]:
         return Dual(factor * self.value, factor * self.slope)
 
-    def _scale_binary(self, factor: float) -> Dual[M]:
+    def _scale_binary(self, factor: float | Array) -> Dual[M]:
         return Dual(self.value._scale_binary(factor), self.slope._scale_binary(factor))

@@ -83,7 +83,7 @@ class Endpoints(Arithmetic):
         lower, upper = to_endpoints(factor)
         return self * Endpoints(np.asarray(lower), np.asarray(upper))
 
-    def _scale_binary(self, factor: float) -> Endpoints:
+    def _scale_binary(self, factor: float | Array) -> Endpoints:
         lower, upper = self.lower * factor, self.upper * factor
         return Endpoints(
             np.nextafter(lower, -np.inf, out=lower, where=lower / factor != self.lower),

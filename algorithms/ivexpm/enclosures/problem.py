@@ -16,7 +16,7 @@ from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array
-from ivexpm.arithmetic.scalars import Disc
+from ivexpm.arithmetic.scalars import Disc, as_disc
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.structure import is_metzler, reachable
 
@@ -24,6 +24,7 @@ from ivexpm.linalg.structure import is_metzler, reachable
 SMALL_SIZE = 12
 # A midpoint-radius product is too wide by about the relative radius of its factors.
 WIDE = 1e-4
+VERY_NARROW = 1e-10
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,13 @@ class Problem:
     @cached_property
     def is_point(self) -> bool:
         return isinstance(self.time, Fraction) and not self.matrix.rad.any()
+
+    @property
+    def is_very_narrow(self) -> bool:
+        """Whether rounding in doubles would be a visible part of the width."""
+        time, ball = as_disc(self.time), self.matrix._ball
+        narrow_time = time.radius <= VERY_NARROW * abs(time.real)
+        return bool(narrow_time and ball.rad.max() <= VERY_NARROW * ball.size.max())
 
     @cached_property
     def paths(self) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
-from ivexpm.arithmetic.base import M
+from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.norms import Norm, norm_bound
@@ -24,17 +24,28 @@ def scale_and_square(
 
     `target`, `norm` and `square` are the method's defaults; without a target it does not scale.
     """
-    bound = norm_bound(a, run.choose("norm", norm))
-    if bound.value.is_infinite():
-        raise IvexpmError("The norm of tA overflows the doubles. Use a smaller t.")
+    bound = finite_norm(a, run.choose("norm", norm))
     squarings = run.choose("squarings", squarings_for(bound.value, target) if target else 0)
     kind = run.choose("square", square)
-    x = approximant(a / 2**squarings, bound.halved(squarings))
+    return square_repeatedly(
+        approximant(a / 2**squarings, bound.halved(squarings)), squarings, kind, run
+    )
+
+
+def square_repeatedly(x: M, squarings: int, kind: str, run: Run) -> M:
+    run.arithmetic = x.name
     run.record("approximant", x)
     for count in range(1, squarings + 1):
         x = x.square(kind)
         run.record(f"squaring {count}", x)
     return x
+
+
+def finite_norm(a: Arithmetic, kind: str) -> Norm:
+    bound = norm_bound(a, kind)
+    if bound.value.is_infinite():
+        raise IvexpmError("The norm of tA overflows the doubles. Use a smaller t.")
+    return bound
 
 
 def squarings_for(norm: Decimal, target: Decimal) -> int:

@@ -12,6 +12,7 @@ from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import Disc, as_disc, exp_endpoints
+from ivexpm.enclosures.accurate import quick_pass
 from ivexpm.enclosures.methods.affine import generator_count
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
@@ -53,10 +54,13 @@ class Chooser:
             found.append(IntervalMatrix(np.maximum(least.lower, 0), greatest.upper))
         if problem.family or not ends:
             found += self.uncertain(problem)
+            found += [self.point(problem)] if problem.is_very_narrow else []
         return functools.reduce(operator.and_, found)
 
     def point(self, problem: Problem) -> IntervalMatrix:
-        return self.attempt(problem, "paterson-stockmeyer")
+        self.note("double-word Taylor series")
+        run = Run(problem, {}, tracing=self.run.tracing, keep_zeros=True)
+        return self.report(quick_pass(run), run)
 
     def uncertain(self, problem: Problem) -> list[IntervalMatrix]:
         found = [self.attempt(problem, "scaling-squaring", square="optimal")]
@@ -72,8 +76,13 @@ class Chooser:
 
     def attempt(self, problem: Problem, name: str, **options: Any) -> IntervalMatrix:
         self.note(name)
-        x, run = enclose(problem, name, options, tracing=self.run.tracing, keep_zeros=True)
-        if (merit := (problem.size, -x.width_norm)) > self.reported:
+        return self.report(
+            *enclose(problem, name, options, tracing=self.run.tracing, keep_zeros=True)
+        )
+
+    def report(self, x: IntervalMatrix, run: Run) -> IntervalMatrix:
+        """Explain by the narrowest run on the largest block."""
+        if run.tracing and (merit := (run.problem.size, -x.width_norm)) > self.reported:
             self.reported = merit
             self.run.adopt(run)
         return x

@@ -37,7 +37,7 @@ def product_formulas(a: M, c: list[Disc], square: str) -> M:
     for k in range(2, len(c)):
         half = t[k // 2]
         t.append(2 * (t[k // 2 + 1] @ half) - a if k % 2 else (2 * half.square(square)).shift(-1))
-    return (0 * a).combine([*zip(c, t, strict=False)][::-1])
+    return a.zero().combine([*zip(c, t, strict=False)][::-1])
 
 
 @method(

@@ -24,7 +24,7 @@ def quadrature(a: M, count: int) -> M:
     For a real A the terms of z_k and z_(N-k) are conjugate, so half of them are enough.
     """
     negated = -a.complexified()
-    total = 0 * negated
+    total = negated.zero()
     for k in range(count if a.is_complex else count // 2 + 1):
         z, weight = contour_node(k, count, a.bits)
         term = weight * inverse(negated.shift(z), "zI - A")

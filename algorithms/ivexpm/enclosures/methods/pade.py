@@ -36,7 +36,7 @@ def coefficients(k: int, m: int) -> tuple[Fraction, ...]:
 
 def even_and_odd(a: M, squares: list[M], b: tuple[Fraction, ...]) -> tuple[M, M]:
     """V and U of (3.10), from the even powers of A."""
-    zero = 0 * a
+    zero = a.zero()
     even, odd = (
         zero.combine([*zip(part[1:], squares, strict=False)][::-1]).shift(part[0]) if part else zero
         for part in (b[0::2], b[1::2])
