@@ -1,8 +1,9 @@
 """Rigorous enclosures of the exponential of interval matrices."""
 
-from ivexpm import bounds
+from ivexpm import bounds, gallery
 from ivexpm.analysis.explanation import explain
 from ivexpm.analysis.hull import hull
+from ivexpm.approximations import approximate
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.enclosures.pipeline import expm, methods
@@ -13,9 +14,11 @@ __all__ = [
     "IntervalMatrix",
     "IvexpmError",
     "ParametricMatrix",
+    "approximate",
     "bounds",
     "explain",
     "expm",
+    "gallery",
     "hull",
     "methods",
     "parse",

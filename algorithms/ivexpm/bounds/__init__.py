@@ -2,7 +2,8 @@
 
 Each takes an upper bound on ‖A‖ in the 1-, 2- or ∞-norm, and returns a float, rounded up, that
 bounds the error in that norm and so in each entry. It is `inf` where its condition fails.
-Equation numbers are those of Frommer and Hashemi.
+Equation numbers are those of Frommer and Hashemi, unless other authors are named. The bounds of
+Shao, Gao and Xue are relative to each entry, and take `condition_number(A)` in place of the norm.
 
 >>> print(f"{liou(3, 16):.4e}")
 4.3569e-07
@@ -10,14 +11,34 @@ Equation numbers are those of Frommer and Hashemi.
 
 import numbers
 from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.rounding import float_up
+from ivexpm.arithmetic.rounding import Array, float_up, inflation, quietly, times_up
 from ivexpm.bounds import truncation
+from ivexpm.bounds.sastre import MAX_SERIES_ORDER, backward_error
+from ivexpm.bounds.shao import condition_bound, lower_error, require_metzler, upper_error
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_NODES, MAX_ORDER, MAX_SQUARINGS, whole_number
+from ivexpm.linalg.norms import norm_bound
 
-__all__ = ["chebyshev", "contour", "liou", "pade", "suzuki"]
+if TYPE_CHECKING:
+    from ivexpm.enclosures.problem import Problem
+
+__all__ = [
+    "chebyshev",
+    "condition_number",
+    "contour",
+    "householder",
+    "liou",
+    "pade",
+    "sastre",
+    "shao",
+    "shao_upper",
+    "suzuki",
+]
 
 
 def liou(norm: float, order: int) -> float:
@@ -54,6 +75,60 @@ def chebyshev(norm: float, order: int, hermitian: bool = False) -> float:
     """
     bound = truncation.chebyshev_hermitian if hermitian else truncation.chebyshev
     return float_up(bound(_size(norm), _order(order)))
+
+
+def sastre(norm: float, order: int) -> float:
+    """The backward error ‖ΔA‖ in T_m(A) = exp(A + ΔA); h̃ in (8) of Sastre et al."""
+    return float_up(backward_error(_size(norm), whole_number("order", order, 0, MAX_SERIES_ORDER)))
+
+
+def shao(condition: float, order: int, steps: int = 1) -> float:
+    """The ε in 0 <= exp(A) - L_mn(A) <= ε exp(A), n = `steps`; Shao, Gao and Xue, Theorem 3.3."""
+    return float_up(lower_error(*_shao_arguments(condition, order, steps)))
+
+
+def shao_upper(condition: float, order: int, steps: int = 1) -> float:
+    """The ε in 0 <= U_mn(A) - exp(A) <= ε exp(A), for m n > C(A); their Theorem 4.1."""
+    return float_up(upper_error(*_shao_arguments(condition, order, steps)))
+
+
+@quietly
+def condition_number(A: Any) -> float:
+    """C(A) = N - 1 + ρ(A - min(a_ii) I) of a Metzler matrix, bounded over all its members.
+
+    >>> round(condition_number([[-2, 1], [1, -2]]), 10)
+    2.0
+    """
+    box = _problem(A, 1).matrix
+    require_metzler(box.mid if box.is_complex else box.lower, "C(A)", "A")
+    return condition_bound(box.lower, box.upper)
+
+
+@quietly
+def householder(A: Any, order: int, t: Any = 1.0) -> Array:
+    """Bound each entry of exp(tA) - T_d(tA) in the Householder norm; Oppenheimer and Michel."""
+    problem, order = _problem(A, t), _order(order)
+    if problem.size == 0:
+        return np.zeros((0, 0))
+    norm = norm_bound(problem.in_doubles(), "householder")
+    bound = float_up(truncation.liou(norm.value, order))
+    if norm.weights is None or bound == 0:
+        return np.full(problem.matrix.shape, bound)
+    return np.where(norm.weights == 0, 0.0, times_up(bound, norm.weights) * inflation(2))
+
+
+def _problem(A: Any, t: Any) -> "Problem":
+    from ivexpm.enclosures.problem import Problem  # the enclosures import this package
+
+    return Problem.of(A, t)
+
+
+def _shao_arguments(condition: object, order: object, steps: object) -> tuple[Decimal, int, int]:
+    return (
+        _size(condition, "condition"),
+        whole_number("order", order, 1, MAX_ORDER),
+        whole_number("steps", steps, 1, 2**MAX_SQUARINGS),
+    )
 
 
 def _order(order: object) -> int:

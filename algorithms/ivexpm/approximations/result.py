@@ -1,0 +1,37 @@
+"""What `approximate` returns."""
+
+from dataclasses import dataclass
+
+from ivexpm.arithmetic.rounding import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """A floating-point exp(tA), which encloses nothing, and how it was computed.
+
+    Attributes
+    ----------
+    value : ndarray, shape (n, n)
+    method : str
+    order, squarings : int
+        The papers' m, and their s or log₂ n.
+    products : int
+        Matrix products over all iterations. A linear solve is not counted.
+    error_bound : float or None
+        The relative truncation error of each entry, without rounding; None for "sastre".
+    condition : float or None
+        C(tA) of Shao, Gao and Xue; None for "sastre".
+    iterations : int
+    converged : bool
+        False where the order and scaling do not deliver the tolerance.
+    """
+
+    value: Array
+    method: str
+    order: int
+    squarings: int
+    products: int
+    error_bound: float | None = None
+    condition: float | None = None
+    iterations: int = 1
+    converged: bool = True
