@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ivexpm.approximations.products import Products, finite, polynomial_cost
+from ivexpm.approximations.products import Products, finite, overflow, polynomial_cost
 from ivexpm.approximations.result import Approximation
 from ivexpm.arithmetic.directed import INFINITY, exact
 from ivexpm.arithmetic.rounding import Array, float_up
@@ -63,6 +63,8 @@ class Shifted:
             candidates.append((max(error, exact(self.tolerance)), cost(m) + k, k, m))
         error, _, k, m = min(candidates)
         if error.is_infinite() and bound is not lower_error:
+            if self.squarings is None:
+                raise overflow()
             raise IvexpmError(
                 f"The upper bound needs order × 2^squarings to be well above C(A) = "
                 f"{self.condition:.6g}, and above 2 ρ(Â). Raise order or squarings."
