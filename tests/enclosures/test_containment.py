@@ -1,7 +1,10 @@
 """Every method holds Arb's values, and is narrow enough for that to mean something."""
 
+import itertools
 from decimal import Decimal
+from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 import scipy.linalg
@@ -9,13 +12,25 @@ import threadpoolctl
 
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
-from oracle import arb_expm, assert_encloses, members, random_box, shared_cases, to_numpy
+from ivexpm.arithmetic.scalars import from_mpf
+from oracle import (
+    arb_expm,
+    arb_number,
+    assert_encloses,
+    members,
+    random_box,
+    shared_cases,
+    to_numpy,
+)
 
 METHODS = list(ivexpm.methods())
 UNSCALED = {"taylor", "horner"}
 
 
 def check(box, rng, limit, t=1.0, count=2, **options):
+    if options["method"] == "metzler":  # the nearest problem that it takes
+        size = np.abs(box.mid) + box.rad
+        box, t = IntervalMatrix.from_midrad(size - 2 * np.diag(size.diagonal()), box.rad), abs(t)
     enclosure = ivexpm.expm(box, t, **options)
     for member in members(box, rng, count):
         reference = arb_expm(member, t)
@@ -42,7 +57,40 @@ def test_tiny_and_huge(rng, method, scale, is_complex):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_size_where_blas_uses_threads(rng, method):
     with threadpoolctl.threadpool_limits(2):
-        check(random_box(rng, 104, 0.02, 1e-12), rng, 1e-9, count=1, method=method)
+        check(random_box(rng, 104, 0.02, 1e-15), rng, 1e-9, count=1, method=method)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("transform", ["eigenvector", "schur", "block-diagonal", "balance"])
+@pytest.mark.parametrize("method", METHODS)
+def test_transforms(rng, method, transform, is_complex):
+    if method == "metzler" and transform != "balance":
+        with pytest.raises(IvexpmError, match="metzler"):
+            ivexpm.expm([[0, 1, 0], [0, 0, 1], [1, 0, 0]], method=method, transform=transform)
+        return
+    scales = 4.0 ** np.arange(4)
+    for radius in (0, 1e-8):
+        box = random_box(rng, 4, 0.5, radius, is_complex) * (scales[:, None] / scales)
+        options = {"squarings": 7} if method in UNSCALED else {}
+        check(box, rng, 1e4 * radius + 1e-9, method=method, transform=transform, **options)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("method", [m for m in METHODS if m != "affine"])
+def test_precisions(rng, method, is_complex):
+    check(random_box(rng, 2, 1, 1e-8, is_complex), rng, 3e-5, method=method, precision=80)
+    check(random_box(rng, 2, 0.3, 0, is_complex), rng, 0.1, method=method, precision=24)
+    point = np.abs(rng.standard_normal((3, 3))) / 3
+    point = point * (1 + 0.5j) - np.tri(3) if is_complex and method != "metzler" else point
+    transform = "balance" if method == "metzler" else "schur" if is_complex else "none"
+    x = ivexpm.expm(point, Fraction(1, 3), method, precision=200, transform=transform)
+    reference = arb_expm(point, Fraction(1, 3), bits=600)
+    with flint.ctx.workprec(600):
+        for (i, j), part in itertools.product(np.ndindex(3, 3), ("real", "imag")):
+            ends = getattr(x.precise[i, j], part)._mpi_
+            lower, upper = (arb_number(from_mpf(end)) for end in ends)
+            value = getattr(reference[i, j], part)
+            assert lower <= value <= upper < lower + 1e-50
 
 
 @pytest.mark.parametrize(
@@ -52,6 +100,12 @@ def test_a_size_where_blas_uses_threads(rng, method):
         {"method": "horner", "order": 1, "squarings": 6, "norm": 2},
         *({"method": "paterson-stockmeyer", "order": k, "norm": np.inf} for k in range(1, 11)),
         *({"method": "pade", "order": k, "squarings": 6} for k in [1, (0, 2), (2, 0), (2, 5), 13]),
+        *({"method": "pade", "order": k, "variant": "bochev-markov"} for k in [2, (3, 2), (2, 3)]),
+        *({"method": "chebyshev", "order": 8, "variant": v} for v in ("clenshaw", "three-term")),
+        *({"method": m, "order": 5, "norm": "householder"} for m in ("horner", "affine")),
+        {"method": "centered", "digits": 3},
+        {"method": "metzler", "order": 2, "squarings": 3},
+        {"method": "spectral", "variant": "eigenpairs"},
         *({"method": "contour", "nodes": k, "square": "plain"} for k in (10, 11, 40)),
         *({"method": "chebyshev", "order": k, "squarings": 1} for k in (6, 7, 30)),
     ],
@@ -65,7 +119,12 @@ def test_low_orders_lean_on_the_remainder(rng, options):
 @pytest.mark.parametrize("case", shared_cases("intervals.json"))
 @pytest.mark.parametrize("method", METHODS)
 def test_reference_interval_matrices(case, method):
-    enclosure = ivexpm.expm(IntervalMatrix(case["lower"], case["upper"]), case["t"], method)
+    box = IntervalMatrix(case["lower"], case["upper"])
+    if method == "metzler" and case["kind"] != "metzler":
+        with pytest.raises(IvexpmError, match="off the diagonal"):
+            ivexpm.expm(box, case["t"], method)
+        return
+    enclosure = ivexpm.expm(box, case["t"], method)
     assert np.all(enclosure.lower <= case["reached_lower"])
     assert np.all(enclosure.upper >= case["reached_upper"])
     assert np.isfinite(enclosure.width).all()
@@ -77,8 +136,9 @@ def test_reference_point_matrices_are_enclosed_or_refused(case, method):
     try:
         enclosure = ivexpm.expm(case["matrix"], case["t"], method)
     except IvexpmError as error:
-        assert method in UNSCALED
-        assert "squarings" in str(error)
+        assert {"metzler": "off the diagonal", "spectral": "defective"}.get(
+            method, "squarings" if method in UNSCALED else "no refusal is expected"
+        ) in str(error)
         return
     for (i, j), text in np.ndenumerate(case["exp"]):
         assert (

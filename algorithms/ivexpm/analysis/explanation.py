@@ -41,6 +41,10 @@ class Explanation:
         The width of the approximant, then the width after each squaring.
     used : tuple of str
         For `auto`, what it drew on. The other fields then describe the narrowest of those runs.
+    notes : tuple of str
+        Goals that the method missed, such as a tolerance. The enclosure holds regardless.
+    report : dict
+        For `metzler`: "converged", "relative_error" and "iterations".
     split : WidthSplit
         The width as true range, dependency and wrapping, truncation, and rounding.
     """
@@ -53,6 +57,8 @@ class Explanation:
     scaled_norm: float
     steps: tuple[Step, ...]
     used: tuple[str, ...]
+    notes: tuple[str, ...]
+    report: dict[str, Any]
     _problem: Problem = field(repr=False)
 
     @cached_property
@@ -105,5 +111,7 @@ def explain(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Expla
         run.scaled_norm,
         tuple(run.steps),
         tuple(run.used),
+        tuple(run.notes),
+        run.report,
         problem,
     )

@@ -58,6 +58,9 @@ class Affine(Arithmetic):
     def ball(self) -> Ball:
         return self.base.grow(self.spread)
 
+    def complexified(self) -> Affine:
+        return self._with_base(Ball(self.base.mid.astype(complex), self.base.rad))
+
     def grow(self, radii: Array | float) -> Affine:
         return self._with_base(self.base.grow(radii))
 

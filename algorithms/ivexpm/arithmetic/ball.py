@@ -16,6 +16,7 @@ from ivexpm.arithmetic.rounding import (
     Array,
     add_down,
     add_up,
+    distance_up,
     gamma,
     inflation,
     modulus,
@@ -76,6 +77,19 @@ class Ball(Arithmetic):
 
     def grow(self, radii: Array | float) -> Ball:
         return Ball(self.mid, (self.rad + radii) * inflation(1))
+
+    def transposed(self) -> Ball:
+        return Ball(self.mid.T, self.rad.T)
+
+    def union(self, other: Ball) -> Ball:
+        mid = np.asarray(self.mid / 2 + other.mid / 2)
+        reach = [add_up(distance_up(mid, disc.mid), disc.rad) for disc in (self, other)]
+        return Ball(mid, np.asarray(np.maximum(*reach)))
+
+    def intersection(self, other: Ball) -> Ball:
+        """The smaller of each two discs."""
+        mid = np.where(self.rad <= other.rad, self.mid, other.mid)
+        return Ball(mid, np.asarray(np.minimum(self.rad, other.rad)))
 
     def __getitem__(self, index: object) -> Ball:
         return Ball(np.asarray(self.mid[index]), np.asarray(self.rad[index]))  # type: ignore[call-overload]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array, float_up, inflation, times_up
-from ivexpm.arithmetic.scalars import Scalar, binary_exponent
+from ivexpm.arithmetic.scalars import Scalar, binary_exponent, to_ball
 
 if TYPE_CHECKING:
     from ivexpm.arithmetic.ball import Ball
@@ -67,6 +67,20 @@ class Arithmetic(ABC):
         """Enclose the set entry by entry in doubles: discs if complex, else endpoints."""
         return self.ball().box()
 
+    def outline(self) -> Any:
+        """Enclose the set entry by entry, keeping all digits.
+
+        An outline also has `union`, `intersection`, `transposed` and, if real, `ends`.
+        """
+        return self.box()
+
+    def like(self, other: Arithmetic) -> Self:
+        """Enclose a set of any arithmetic in this one."""
+        if type(other) is type(self):
+            return other
+        ball = other.ball()
+        return self.constant(ball.mid).grow(ball.rad)
+
     def magnitude(self) -> Array:
         """An upper bound on the absolute value of each entry."""
         return self.ball().magnitude()
@@ -84,6 +98,10 @@ class Arithmetic(ABC):
 
     def identity(self) -> Self:
         return self.constant(np.eye(self.shape[-1]))
+
+    def diagonal_of(self, scalars: Sequence[Scalar]) -> Self:
+        mids, radii = zip(*map(to_ball, scalars), strict=True)
+        return self.constant(np.diag(mids)).grow(np.diag(radii))
 
     def shift(self, amount: Scalar) -> Self:
         """Add `amount` times the identity."""

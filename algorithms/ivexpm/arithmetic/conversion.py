@@ -14,7 +14,7 @@ from ivexpm.arithmetic.rounding import (
     ETA,
     LARGEST,
     Array,
-    add_up,
+    as_complex,
     float_down,
     float_up,
     modulus,
@@ -56,21 +56,6 @@ def rectangle_to_disc(real: Endpoints, imaginary: Endpoints) -> Ball:
     unbounded = np.isinf(x.rad) | np.isinf(y.rad)
     rad = np.where(unbounded, np.inf, modulus(as_complex(x.rad, y.rad)))
     return Ball(as_complex(x.mid, y.mid), rad)
-
-
-def as_complex(real: Array, imaginary: Array) -> Array:
-    """real + 1j * imaginary, without the NaN that 1j * inf gives."""
-    result = np.empty(np.broadcast_shapes(real.shape, imaginary.shape), complex)
-    result.real, result.imag = real, imaginary
-    return result
-
-
-def distance_up(a: Array, b: Array) -> Array:
-    """An upper bound on |a - b| for complex arrays."""
-    gaps = [
-        np.maximum(add_up(x, -y), add_up(y, -x)) for x, y in ((a.real, b.real), (a.imag, b.imag))
-    ]
-    return np.nan_to_num(modulus(as_complex(*gaps)), nan=np.inf, posinf=np.inf)
 
 
 def _as_array(values: Any) -> Array:

@@ -41,7 +41,7 @@ class Endpoints(Arithmetic):
         return Endpoints(values, values)
 
     def ball(self) -> Ball:
-        if self.lower is self.upper:
+        if self.lower is self.upper and np.isfinite(self.lower).all():
             return Ball(self.lower)
         mid = np.where(self.lower == self.upper, self.lower, self.lower / 2 + self.upper / 2)
         mid = np.where(np.isfinite(mid), mid, 0.0)
@@ -58,6 +58,25 @@ class Endpoints(Arithmetic):
 
     def grow(self, radii: Array | float) -> Endpoints:
         return Endpoints(add_down(self.lower, -radii), add_up(self.upper, radii))
+
+    def like(self, other: Arithmetic) -> Endpoints:
+        box = other.box()
+        assert isinstance(box, Endpoints)
+        return box
+
+    def ends(self) -> tuple[Endpoints, Endpoints]:
+        return self.constant(self.lower), self.constant(self.upper)
+
+    def transposed(self) -> Endpoints:
+        return Endpoints(self.lower.T, self.upper.T)
+
+    def union(self, other: Endpoints) -> Endpoints:
+        ends = np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper)
+        return Endpoints(*map(np.asarray, ends))
+
+    def intersection(self, other: Endpoints) -> Endpoints:
+        ends = np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper)
+        return Endpoints(*map(np.asarray, ends))
 
     def __getitem__(self, index: object) -> Endpoints:
         return Endpoints(np.asarray(self.lower[index]), np.asarray(self.upper[index]))  # type: ignore[call-overload]

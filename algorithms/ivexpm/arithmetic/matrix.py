@@ -12,14 +12,22 @@ from ivexpm.arithmetic import printing
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import (
-    as_complex,
-    distance_up,
     enclose_parts,
     rectangle_to_disc,
     refuse_where,
 )
 from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE, Endpoints
-from ivexpm.arithmetic.rounding import UNIT, Array, add_down, add_up, quietly, sum_up
+from ivexpm.arithmetic.multiprecision import Multiprecision
+from ivexpm.arithmetic.rounding import (
+    UNIT,
+    Array,
+    add_down,
+    add_up,
+    as_complex,
+    distance_up,
+    quietly,
+    sum_up,
+)
 from ivexpm.errors import IvexpmError
 
 PRINTED_SIZE = 12  # larger matrices print their corners
@@ -45,6 +53,7 @@ class IntervalMatrix:
 
     __array_ufunc__ = None  # so that `array @ X` comes here
     _box: Ball | Endpoints
+    _precise: Multiprecision | None = None
 
     @quietly
     def __init__(self, lower: Any, upper: Any = None) -> None:
@@ -72,6 +81,7 @@ class IntervalMatrix:
     def _of(value: Arithmetic) -> IntervalMatrix:
         matrix = IntervalMatrix.__new__(IntervalMatrix)
         matrix._box = value.box()
+        matrix._precise = value if isinstance(value, Multiprecision) else None
         return matrix
 
     @property
@@ -151,10 +161,19 @@ class IntervalMatrix:
     @property
     def T(self) -> IntervalMatrix:
         """The transpose, without conjugation."""
-        box = self._box
-        if isinstance(box, Ball):
-            return self._of(Ball(box.mid.T, box.rad.T))
-        return self._of(Endpoints(box.lower.T, box.upper.T))
+        return self._of(self._box.transposed())
+
+    @property
+    def precise(self) -> Any:
+        """The entries as an `mpmath.iv.matrix`, with all the digits that `precision` gave.
+
+        `lower`, `upper` and all operations use the doubles around them.
+        """
+        if len(self.shape) != 2:
+            raise IvexpmError(
+                f"`precise` needs a matrix, not shape {self.shape}: index it instead."
+            )
+        return (self._precise or Multiprecision.of(self._box, 53)).as_mpmath()
 
     @quietly
     def widen(self, radius: Any) -> IntervalMatrix:
@@ -251,24 +270,17 @@ class IntervalMatrix:
         """Enclose the intersection; of two discs, the smaller is kept."""
         left, right = self._paired(other)
         if isinstance(left, Endpoints):
-            lower, upper = np.maximum(left.lower, right.lower), np.minimum(left.upper, right.upper)
-            refuse_where(lower > upper, "the intersection is empty")
-            return self._of(Endpoints(np.asarray(lower), np.asarray(upper)))
-        apart = np.abs(left.mid - right.mid) > (left.rad + right.rad) * (1 + 2.0**-40)
+            apart = (left.lower > right.upper) | (right.lower > left.upper)
+        else:
+            apart = np.abs(left.mid - right.mid) > (left.rad + right.rad) * (1 + 2.0**-40)
         refuse_where(apart, "the intersection is empty")
-        mid = np.where(left.rad <= right.rad, left.mid, right.mid).astype(complex)
-        return self._of(Ball(mid, np.asarray(np.minimum(left.rad, right.rad))))
+        return self._of(left.intersection(right))
 
     @quietly
     def __or__(self, other: Any) -> IntervalMatrix:
         """Enclose the union."""
         left, right = self._paired(other)
-        if isinstance(left, Endpoints):
-            ends = np.minimum(left.lower, right.lower), np.maximum(left.upper, right.upper)
-            return self._of(Endpoints(*map(np.asarray, ends)))
-        mid = np.asarray(left.mid / 2 + right.mid / 2)
-        reach = [add_up(distance_up(mid, disc.mid), disc.rad) for disc in (left, right)]
-        return self._of(Ball(mid, np.asarray(np.maximum(*reach))))
+        return self._of(left.union(right))
 
     def _paired(self, other: Any) -> tuple[Any, Any]:
         """Both operands of an entrywise operation, in one arithmetic."""
@@ -291,6 +303,8 @@ class IntervalMatrix:
 
     def entry_text(self, i: int, j: int, digits: int | None = 6) -> str:
         """One entry rounded outward; with `digits=None`, to as many as show its width."""
+        if self._precise and digits and digits > 17 and not self.is_complex:
+            return printing.precise_text(self._precise.entries[i, j]._mpi_, digits)
         return self[i, j]._scalar_text(digits)
 
     def _scalar_text(self, digits: int | None) -> str:

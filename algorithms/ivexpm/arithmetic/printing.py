@@ -5,6 +5,7 @@ import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from ivexpm.arithmetic.directed import DOWN, UP, exact
+from ivexpm.arithmetic.scalars import from_mpf
 
 
 def decimal_text(value: float | Decimal, digits: int, rounding: str) -> str:
@@ -23,6 +24,18 @@ def decimal_text(value: float | Decimal, digits: int, rounding: str) -> str:
 def interval_text(lower: float, upper: float, digits: int) -> str:
     low, high = decimal_text(lower, digits, ROUND_FLOOR), decimal_text(upper, digits, ROUND_CEILING)
     return low if low == high else f"[{low}, {high}]"
+
+
+def precise_text(ends: tuple[tuple, tuple], digits: int) -> str:
+    """An mpmath interval, given as its `_mpi_` tuple."""
+    texts = []
+    for raw, rounding, far in zip(ends, (ROUND_FLOOR, ROUND_CEILING), ("-inf", "inf"), strict=True):
+        if abs(raw[2]) > 100_000 or (raw[2] and not raw[1]):  # too long to expand, or infinite
+            texts.append(far)
+            continue
+        value, context = from_mpf(raw), Context(prec=digits, rounding=rounding)
+        texts.append(decimal_text(context.divide(*value.as_integer_ratio()), digits, rounding))
+    return f"[{texts[0]}, {texts[1]}]"
 
 
 def inward_text(lower: float, upper: float) -> str:

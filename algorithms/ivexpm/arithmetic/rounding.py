@@ -120,6 +120,21 @@ def modulus(values: Array) -> Array:
     return np.where(small == 0, large, bound)
 
 
+def as_complex(real: Array, imaginary: Array) -> Array:
+    """real + 1j * imaginary, without the NaN that 1j * inf gives."""
+    result = np.empty(np.broadcast_shapes(real.shape, imaginary.shape), complex)
+    result.real, result.imag = real, imaginary
+    return result
+
+
+def distance_up(a: Array, b: Array) -> Array:
+    """An upper bound on |a - b| for complex arrays."""
+    gaps = [
+        np.maximum(add_up(x, -y), add_up(y, -x)) for x, y in ((a.real, b.real), (a.imag, b.imag))
+    ]
+    return np.nan_to_num(modulus(as_complex(*gaps)), nan=np.inf, posinf=np.inf)
+
+
 def sum_up(values: Array, axis: int | tuple[int, ...] | None = None) -> Array:
     """An upper bound on the sum of nonnegative values."""
     total = values.sum(axis=axis)

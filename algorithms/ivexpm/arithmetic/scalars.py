@@ -1,12 +1,13 @@
 """Scalar coefficients, held exactly or as exact discs until an arithmetic rounds them."""
 
 import functools
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 from mpmath import libmp
 
-from ivexpm.arithmetic.rounding import float_down, float_up
+from ivexpm.arithmetic.rounding import LARGEST, float_down, float_up
 
 # mpmath does not promise the last bit, so it works with spare bits and half of them are given up.
 GUARD_BITS = 64
@@ -48,6 +49,8 @@ def to_endpoints(value: Scalar) -> tuple[float, float]:
 def to_ball(value: Scalar) -> tuple[complex, float]:
     """A double midpoint (a float for a real scalar) and a radius that enclose `value`."""
     disc = as_disc(value)
+    if max(abs(disc.real), abs(disc.imag or disc.real)) > LARGEST:
+        return (0.0 if disc.imag is None else 0j), math.inf
     real = float(disc.real)
     radius = disc.radius + abs(disc.real - Fraction(real))
     if disc.imag is None:

@@ -6,14 +6,22 @@ from ivexpm.arithmetic.rounding import ETA, Array, inflation, matmul_up, sum_up,
 
 
 def taylor_tail(magnitude: Array, order: int, paths: Array) -> Array:
-    """Bound the tail by |A|^(m+1) / (m+1)! (I - |A| / (m+2))⁻¹, which is Liou's bound entrywise.
+    """Bound the tail by |A|^(m+1) / (m+1)! (I - |A| / (m+1))⁻¹, as Liou does for norms.
 
     `paths` marks where a power of A can be nonzero.
     """
-    term = np.eye(len(magnitude))
-    for k in range(1, order + 2):
+    return geometric_tail(magnitude, order, order + 1, paths)
+
+
+def geometric_tail(magnitude: Array, order: int, ratio: int, paths: Array) -> Array:
+    """Bound |A|^m / m! times the sum of (|A| / ratio)^k over k >= 1.
+
+    With ratio <= m + 1 that bounds the Taylor tail; ratio = m gives Shao, Gao and Xue's T̃ - T.
+    """
+    term = step = _divided(magnitude, ratio)
+    for k in range(1, order + 1):
         term = matmul_up(term, _divided(magnitude, k))
-    return matmul_up(term, neumann_series(_divided(magnitude, order + 2), paths))
+    return matmul_up(term, neumann_series(step, paths))
 
 
 def neumann_series(x: Array, paths: Array) -> Array:

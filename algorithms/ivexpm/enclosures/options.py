@@ -2,12 +2,13 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ivexpm.errors import IvexpmError
-from ivexpm.limits import MAX_ORDER, MAX_SQUARINGS, whole_number
+from ivexpm.limits import MAX_ORDER, MAX_PRECISION, MAX_SQUARINGS, whole_number
 from ivexpm.linalg.norms import NORMS
+from ivexpm.linalg.transforms import TRANSFORMS
 
 
 @dataclass(frozen=True)
@@ -65,4 +66,22 @@ SQUARE = Option(
     "choice",
     ("plain", "optimal"),
 )
-SCALING = (SQUARINGS, NORM, SQUARE)
+TRANSFORM = Option(
+    "transform",
+    "Transform",
+    "Work in another basis, with a verified inverse.",
+    "choice",
+    TRANSFORMS,
+)
+PRECISION = Option(
+    "precision", "Precision", "Bits, in mpmath intervals.", "integer", (), 24, MAX_PRECISION, 512
+)
+SERIES_NORM = replace(NORM, choices=(*NORMS, "householder"))
+
+SETTING = (TRANSFORM, PRECISION)  # applied around the formula, by the pipeline
+SCALING = (SQUARINGS, NORM, SQUARE, *SETTING)
+SERIES_OPTIONS = (SQUARINGS, SERIES_NORM, SQUARE, *SETTING)
+
+
+def variants(help: str, *choices: str) -> Option:
+    return Option("variant", "Variant", help, "choice", choices)

@@ -4,11 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.multiprecision import Multiprecision
+from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.problem import Problem
-from ivexpm.enclosures.registry import REGISTRY, find_method
+from ivexpm.enclosures.registry import REGISTRY, Method, find_method
 from ivexpm.enclosures.run import Run
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_PRECISE_SIZE
+from ivexpm.linalg.transforms import Similarity, similarity
 
 
 def expm(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> IntervalMatrix:
@@ -21,8 +28,8 @@ def expm(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Interval
     method : str
         One of `ivexpm.methods()`.
     **options
-        The method's options, such as `order`, `squarings`, `norm` and `square`. One that is
-        left out, or None, follows the rule of the method's paper.
+        The method's options, such as `order`, `squarings`, `norm`, `square`, `transform` and
+        `precision`. One that is left out, or None, follows the rule of the method's paper.
 
     Raises
     ------
@@ -52,6 +59,43 @@ def enclose(
     run = Run(problem, method.check(options), **modes)
     if problem.size == 0:
         return IntervalMatrix(np.zeros((0, 0))), run
-    x = method.formula(method.start(run) if method.start else problem.in_doubles(), run)
+    a = _start(method, run)
+    if run.options.get("transform", "none") == "none":
+        x = method.formula(a, run)
+    else:
+        change = similarity(a, run.options["transform"])
+        d = change.forward(a)
+        run.problem = _transformed(problem, a, d, change)
+        x = change.back(method.formula(d, run))
     run.arithmetic = run.arithmetic or x.name
-    return IntervalMatrix._of(x), run
+    x = x.outline()
+    # A set that holds the transpose of each member has a symmetric hull.
+    if problem.is_closed_under_transposition and not run.drop_remainder:
+        x = x.intersection(x.transposed())
+    result = IntervalMatrix._of(x)
+    if not run.steps:
+        run.record("result", result._box)
+    return result, run
+
+
+def _start(method: Method, run: Run) -> Arithmetic:
+    """tA in the arithmetic that the method and its options call for."""
+    problem = run.problem
+    if "precision" not in run.options:
+        return method.start(run) if method.start else problem.in_doubles()
+    if problem.size > MAX_PRECISE_SIZE:
+        raise IvexpmError(
+            f"precision takes matrices up to {MAX_PRECISE_SIZE} rows, not {problem.size}."
+        )
+    return problem.time * Multiprecision.of(problem.matrix._box, run.options["precision"])
+
+
+def _transformed(problem: Problem, a: Arithmetic, d: Arithmetic, change: Similarity) -> Problem:
+    """The problem in the new basis, for the methods that look at its structure."""
+    if not problem.family:
+        return Problem.of(IntervalMatrix._of(d), 1)
+    parts = [problem.center._box, *map(Ball, problem.generators)]
+    center, *generators = (
+        IntervalMatrix._of(change.forward(problem.time * a.like(part))) for part in parts
+    )
+    return Problem.of(ParametricMatrix(center, generators), 1)

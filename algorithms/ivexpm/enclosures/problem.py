@@ -105,6 +105,11 @@ class Problem:
             np.array_equal(part, part.conj().T) for part in (mid, *self.generators)
         )
 
+    @property
+    def is_closed_under_transposition(self) -> bool:
+        parts = (self.center.mid, self.center.rad, *self.generators)
+        return all(np.array_equal(part, part.T) for part in parts)
+
     def in_doubles(self) -> Arithmetic:
         """tA, in endpoints where they are affordable and make a difference."""
         ball = self.matrix._ball

@@ -29,6 +29,8 @@ class Run:
     drop_remainder: bool = False  # to measure the remainder's share: the result encloses nothing
     steps: list[Step] = field(default_factory=list)
     used: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    report: dict[str, Any] = field(default_factory=dict)
     arithmetic: str = ""
     scaled_norm: float = 0.0
     truncation_bound: float = 0.0
@@ -43,8 +45,10 @@ class Run:
         self.truncation_bound, self.scaled_norm = float_up(bound), float_up(norm.value)
         if self.drop_remainder:  # not quite to zero: the rounding of this sum is not truncation
             bound = directed.UP.scaleb(min(bound, Decimal(1)), -x.bits)
-        if self.keep_zeros and norm.weights is None and not self.problem.paths.all():
-            return x.widen(bound, self.problem.paths.astype(float))
+        if self.keep_zeros and not self.problem.paths.all():
+            return x.widen(
+                bound, self.problem.paths * (1.0 if norm.weights is None else norm.weights)
+            )
         return x.widen(bound, norm.weights)
 
     def adopt(self, other: "Run") -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import M
 from ivexpm.bounds import truncation
 from ivexpm.enclosures.run import Run, tolerance
@@ -92,7 +93,9 @@ def enclose_series(
 
     def approximant(scaled: M, bound: Norm) -> M:
         reach = max(bound.value, target or bound.value)
-        order = run.choose("order", lambda: taylor_order(reach, tolerance(a)))
+        heaviest = directed.exact(1.0 if bound.weights is None else float(bound.weights.max()))
+        goal = directed.UP.divide(tolerance(a), heaviest)
+        order = run.choose("order", lambda: taylor_order(reach, goal))
         remainder = liou_remainder(bound, order)
         return run.add_remainder(polynomial(scaled, order), remainder, bound)
 

@@ -8,7 +8,16 @@ import numpy as np
 
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.rounding import Array, float_up, gamma, inflation, modulus, sum_up
+from ivexpm.arithmetic.rounding import (
+    ETA,
+    Array,
+    float_up,
+    gamma,
+    inflation,
+    matmul_up,
+    modulus,
+    sum_up,
+)
 
 NORMS = ("inf", "1", "2")
 # Above this size the 2-norm starts from a power iteration, and may be 1 % too large.
@@ -27,7 +36,9 @@ class Norm:
 
 
 def norm_bound(a: Arithmetic, kind: str) -> Norm:
-    """Bound the norm named `kind`, one of NORMS, over all members of `a`."""
+    """Bound the norm named `kind`, one of NORMS or "householder", over all members of `a`."""
+    if kind == "householder":
+        return _householder(a.magnitude())
     if kind == "2":
         return Norm(directed.exact(_spectral(a)))
     return Norm(directed.exact(largest_sum(a.magnitude(), axis=-1 if kind == "inf" else -2)))
@@ -41,6 +52,35 @@ def largest_sum(magnitude: Array, axis: int) -> float:
     if total < math.inf and not any(np.fmod(x, grid).any() for x in (magnitude[:1], magnitude)):
         return total
     return total * inflation(magnitude.shape[axis])
+
+
+def _householder(magnitude: Array) -> Norm:
+    """max_i (|A| g)_i / g_i, in which |R_ij| <= ‖R‖ g_i / g_j; Oppenheimer and Michel, (29), (32).
+
+    Any positive g is valid, and the Perron vector of |A| is best.
+    """
+    plain = largest_sum(magnitude, axis=-1)
+    if not 0 < plain < math.inf:
+        return Norm(directed.exact(plain))
+    g = _perron_weights(magnitude / plain)[:, None]
+    value = float((matmul_up(magnitude, g) / g + ETA).max()) * inflation(2)
+    if not value < plain:
+        return Norm(directed.exact(plain))
+    return Norm(directed.exact(value), g / g.T * inflation(1))
+
+
+def _perron_weights(matrix: Array) -> Array:
+    """Positive weights, near the Perron vector, for a nonnegative matrix of norm 1."""
+    try:
+        values, vectors = np.linalg.eig(matrix)
+        largest = values.real.argmax()
+        g = np.abs(vectors[:, largest])
+        if g.min() < 1e-12 * g.max():  # reducible: the resolvent keeps every weight positive
+            above = max(1.1 * values[largest].real, 1 / 8)
+            g = np.linalg.solve(above * np.eye(len(g)) - matrix, np.ones(len(g)))
+    except np.linalg.LinAlgError:
+        return np.ones(len(matrix))
+    return np.fmax(g / np.abs(g).max(), 1e-100)
 
 
 def _spectral(a: Arithmetic) -> float:

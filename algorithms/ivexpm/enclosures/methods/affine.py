@@ -10,7 +10,7 @@ from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.rounding import modulus, sum_up
 from ivexpm.arithmetic.scalars import Disc, as_disc, to_ball
-from ivexpm.enclosures.options import NORM, ORDER, SQUARINGS
+from ivexpm.enclosures.options import ORDER, SERIES_NORM, SQUARINGS, TRANSFORM
 from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
@@ -62,7 +62,7 @@ def _times(problem: Problem, form: Affine) -> Affine:
     "affine",
     title="Affine forms",
     citation="Scaling and squaring in the affine arithmetic of Comba and Stolfi",
-    options=(replace(ORDER, maximum=200), SQUARINGS, NORM),
+    options=(replace(ORDER, maximum=200), SQUARINGS, SERIES_NORM, TRANSFORM),
     position=120,
     start=affine_form,
 )

@@ -14,6 +14,8 @@ from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import Disc, as_disc, exp_endpoints
 from ivexpm.enclosures.accurate import quick_pass
 from ivexpm.enclosures.methods.affine import generator_count
+from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
+from ivexpm.enclosures.options import SETTING
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import method
@@ -117,7 +119,7 @@ def block_diagonal(blocks: list[Any], parts: list[IntervalMatrix]) -> IntervalMa
     "auto",
     title="Automatic",
     citation="The intersection of the methods that apply",
-    options=(),
+    options=SETTING,
     position=0,
 )
 def auto(a: Arithmetic, run: Run) -> Arithmetic:
@@ -126,6 +128,10 @@ def auto(a: Arithmetic, run: Run) -> Arithmetic:
     x = chooser.whole(run.problem)
     if not run.problem.is_point:  # keeps the promise never to be wider than this method
         x &= chooser.attempt(run.problem, "scaling-squaring")
-    if not run.steps:
-        run.record("result", x._box)
-    return x._box
+    if "precision" not in run.options:
+        return x._box
+    chooser.note("paterson-stockmeyer")
+    precise = Run(run.problem, {}, tracing=run.tracing, keep_zeros=True)
+    y = paterson_stockmeyer(a, precise).outline()
+    run.adopt(precise)
+    return y.intersection(y.like(x._box))

@@ -9,7 +9,7 @@ from fractions import Fraction
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.bounds import truncation
-from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.options import ORDER, SCALING, variants
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run, tolerance
 from ivexpm.enclosures.scaling import scale_and_square
@@ -40,11 +40,31 @@ def product_formulas(a: M, c: list[Disc], square: str) -> M:
     return a.zero().combine([*zip(c, t, strict=False)][::-1])
 
 
+def three_term(a: M, c: list[Disc], square: str) -> M:
+    """The same sum, with T_k = 2 A T_k-1 - T_k-2; (3.20)."""
+    t = [a.identity(), a]
+    for _ in range(2, len(c)):
+        t.append(2 * (a @ t[-1]) - t[-2])
+    return a.zero().combine([*zip(c, t, strict=False)][::-1])
+
+
+def clenshaw(a: M, c: list[Disc], square: str) -> M:
+    """The same sum, with b_j = 2 A b_j+1 - b_j+2 + c_j I."""
+    b, previous = a.zero(), a.zero()
+    for coefficient in reversed(c[1:]):
+        b, previous = (2 * (a @ b) - previous).shift(coefficient), b
+    return (a @ b - previous).shift(c[0])
+
+
+SCHEMES = {"product": product_formulas, "clenshaw": clenshaw, "three-term": three_term}
+VARIANT = variants("How the polynomials are evaluated. The recurrences lose more.", *SCHEMES)
+
+
 @method(
     "chebyshev",
     title="Chebyshev",
     citation="Frommer and Hashemi, section 3.6",
-    options=(replace(ORDER, maximum=MAX_DEGREE), *SCALING),
+    options=(replace(ORDER, maximum=MAX_DEGREE), VARIANT, *SCALING),
     position=70,
 )
 def chebyshev(a: M, run: Run) -> M:
@@ -57,7 +77,7 @@ def chebyshev(a: M, run: Run) -> M:
         bound = functools.partial(tail, max(norm.value, TARGET))
         order = run.choose("order", lambda: truncation.least_order(bound, goal, 14, MAX_DEGREE))
         c = [coefficient(k, a.bits) for k in range(order + 1)]
-        series = product_formulas(scaled, c, run.options["square"])
+        series = SCHEMES[run.choose("variant", "product")](scaled, c, run.options["square"])
         return run.add_remainder(series, tail(norm.value, order), norm)
 
     return scale_and_square(a, run, approximant, target=TARGET, norm="2", square="optimal")

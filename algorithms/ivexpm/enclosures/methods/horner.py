@@ -1,7 +1,7 @@
 """The Taylor series in Horner's form."""
 
 from ivexpm.arithmetic.base import M
-from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import enclose_series, horner
@@ -11,7 +11,7 @@ from ivexpm.enclosures.series import enclose_series, horner
     "horner",
     title="Horner scheme",
     citation="Goldsztejn and Neumaier, section 4.2",
-    options=(ORDER, *SCALING),
+    options=(ORDER, *SERIES_OPTIONS),
     position=20,
 )
 def unscaled_horner(a: M, run: Run) -> M:

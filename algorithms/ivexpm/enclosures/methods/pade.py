@@ -7,8 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ivexpm.arithmetic.base import M
+from ivexpm.arithmetic.scalars import Disc
 from ivexpm.bounds import truncation
-from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.options import ORDER, SCALING, variants
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run, tolerance
 from ivexpm.enclosures.scaling import scale_and_square
@@ -25,6 +26,12 @@ TYPE = replace(
     help="The degrees (k, m) of numerator and denominator; one number sets both.",
     maximum=MAX_DEGREE,
     usual_maximum=16,
+)
+
+VARIANT = variants(
+    "The remainder as a bound on its norm, or as a matrix built on a rough enclosure.",
+    "frommer-hashemi",
+    "bochev-markov",
 )
 
 
@@ -54,6 +61,19 @@ def polynomials(a: M, k: int, m: int, square: str) -> tuple[M, M]:
     return p, v - u
 
 
+def residual(a: M, norm: Norm, k: int, m: int, square: str) -> M:
+    """Enclose q(A) exp(A) - p(A) by (3.9), whose integral is a weighted mean of exp(sA).
+
+    For s in [0, 1], the rough enclosure of exp(sA) is I + sA within ‖A‖² exp(‖A‖) / 2.
+    """
+    rough = (Disc(Fraction(1, 2), Fraction(1, 2)) * a).shift(1)
+    rough = rough.widen(truncation.suzuki(norm.value, 1, 1))
+    power = a
+    for bit in bin(k + m + 1)[3:]:
+        power = a @ power.square(square) if bit == "1" else power.square(square)
+    return Fraction((-1) ** m, math.comb(k + m, k) * math.factorial(k + m + 1)) * (power @ rough)
+
+
 def default_type(goal: Decimal) -> tuple[int, int]:
     m = truncation.least_order(lambda m: truncation.pade(TARGET, m, m), goal, 7, MAX_DEGREE)
     return m, m
@@ -63,7 +83,7 @@ def default_type(goal: Decimal) -> tuple[int, int]:
     "pade",
     title="Padé",
     citation="Frommer and Hashemi, section 3.4",
-    options=(TYPE, *SCALING),
+    options=(TYPE, VARIANT, *SCALING),
     position=50,
 )
 def pade(a: M, run: Run) -> M:
@@ -72,7 +92,12 @@ def pade(a: M, run: Run) -> M:
     def approximant(scaled: M, norm: Norm) -> M:
         k, m = run.choose("order", lambda: default_type(tolerance(a, "1e-15")))
         p, q = polynomials(scaled, k, m, run.options["square"])
-        right_side = run.add_remainder(p, truncation.pade(norm.value, k, m), norm)
+        if run.choose("variant", "frommer-hashemi") == "frommer-hashemi" or run.drop_remainder:
+            right_side = run.add_remainder(p, truncation.pade(norm.value, k, m), norm)
+        else:
+            remainder = residual(scaled, norm, k, m, run.options["square"])
+            run.truncation_bound = float(remainder.magnitude().max())
+            run.scaled_norm, right_side = float(norm.value), p + remainder
         try:
             return solve(q, right_side, "Padé's denominator")
         except IvexpmError as error:

@@ -1,7 +1,7 @@
 """Frommer and Hashemi's Taylor method with few products."""
 
 from ivexpm.arithmetic.base import M
-from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
@@ -11,7 +11,7 @@ from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
     "paterson-stockmeyer",
     title="Paterson-Stockmeyer",
     citation="Frommer and Hashemi, section 3.3",
-    options=(ORDER, *SCALING),
+    options=(ORDER, *SERIES_OPTIONS),
     position=40,
 )
 def paterson_stockmeyer(a: M, run: Run) -> M:

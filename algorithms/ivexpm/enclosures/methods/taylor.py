@@ -1,7 +1,7 @@
 """The Taylor series, summed term by term."""
 
 from ivexpm.arithmetic.base import M
-from ivexpm.enclosures.options import ORDER, SCALING
+from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import enclose_series
@@ -20,7 +20,7 @@ def term_by_term(a: M, order: int) -> M:
     "taylor",
     title="Taylor series",
     citation="Goldsztejn and Neumaier, section 4.1",
-    options=(ORDER, *SCALING),
+    options=(ORDER, *SERIES_OPTIONS),
     position=10,
 )
 def taylor(a: M, run: Run) -> M:

@@ -1,0 +1,133 @@
+"""Shao, Gao and Xue's Algorithm 4, for matrices with no negative entry off the diagonal."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.endpoints import Endpoints
+from ivexpm.arithmetic.rounding import UNIT, Array
+from ivexpm.arithmetic.scalars import exp_disc
+from ivexpm.bounds.entrywise import geometric_tail
+from ivexpm.enclosures.options import ORDER, SETTING, SQUARINGS, Option
+from ivexpm.enclosures.registry import method
+from ivexpm.enclosures.run import Run
+from ivexpm.enclosures.series import taylor_by_blocks
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_SQUARINGS
+
+SMALLEST = 2.0**-1022 / UNIT  # the paper's τ0: smaller entries are not asked to be accurate
+MAX_ITERATIONS = 8
+TOLERANCE = Option(
+    "tolerance",
+    "Tolerance",
+    "The relative error to reach in every entry.",
+    "real",
+    (),
+    1e-300,
+    1,
+    1,
+)
+
+
+def lower_and_upper(a: Any, order: int, squarings: int, run: Run) -> Any:
+    """[L, U] with L = (exp(s/n) T_m(Â/n))^n and U the same with T̃_m; (3.8) and (4.1)."""
+    shift = Fraction(float(a.box().lower.diagonal().min()))
+    x = a.shift(-shift) / 2**squarings
+    polynomial = taylor_by_blocks(x, order, "plain")
+    tail = geometric_tail(x.magnitude(), order, order, run.problem.paths)
+    run.truncation_bound, run.scaled_norm = (
+        float(tail.max()),
+        float(x.magnitude().sum(axis=1).max()),
+    )
+    if abs(shift) > 700 * 2**squarings:
+        raise IvexpmError("The shift exp(s / 2^squarings) is out of range. Raise squarings.")
+    factor = exp_disc(shift / 2**squarings, None, a.bits)
+    # The tail is added, not spread around the value, so that U keeps its relative accuracy.
+    finite = np.isfinite(tail)
+    above = polynomial + a.constant(np.where(finite, tail, 0)).grow(np.where(finite, 0, np.inf))
+    lower, upper = factor * polynomial, factor * above
+    run.steps.clear()
+    for count in range(squarings + 1):
+        if count:
+            lower, upper = lower @ lower, upper @ upper
+        if run.tracing:
+            label = f"squaring {count}" if count else "approximant"
+            run.record(label, lower.outline().union(upper.outline()))
+    return lower.outline().union(upper.outline())
+
+
+def relative_error(x: Any) -> float:
+    """The largest (U - L) / L over the entries that are in range."""
+    low, high = x.ends()
+    gap, box = (high - low).magnitude(), x.box()
+    counted = (box.upper >= SMALLEST) & (gap > 0)
+    errors = gap[counted] / np.maximum(box.lower[counted], 0)
+    return float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max(initial=0.0))
+
+
+def enclose_point(a: Any, run: Run, given_squarings: int | None) -> Any:
+    """Raise the scaling until U and L agree to the tolerance, or rounding stops the progress."""
+    n, diagonal = a.shape[0], a.ball().mid.diagonal()
+    order, tolerance = run.options["order"], run.options["tolerance"]
+    reach = n + max(float(np.ptp(diagonal / 2)) * 2, float(np.abs(diagonal).min()) / 256)
+    k = math.ceil(math.log2(min(reach, 1e308))) + 1 if given_squarings is None else given_squarings
+    best, error = None, math.inf
+    for iteration in range(1, MAX_ITERATIONS + 1):
+        x = lower_and_upper(a, order, k, run)
+        best = x if best is None else best.intersection(x)
+        previous, error = error, relative_error(best)
+        run.options["squarings"] = k
+        if error < tolerance or given_squarings is not None or previous <= error < math.inf:
+            break
+        step = math.ceil(math.log2(error / tolerance) / order) if error < 1 else 2**iteration
+        k = min(k + max(step, 1), MAX_SQUARINGS)
+    worst = max(error, run.report.get("relative_error", 0.0))
+    run.report.update(relative_error=worst, converged=worst < tolerance, iterations=iteration)
+    return best
+
+
+def require_metzler(a: Arithmetic) -> None:
+    box = a.box()
+    if not isinstance(box, Endpoints):
+        raise IvexpmError('Method "metzler" needs a real matrix. Use method="auto".')
+    negative: Array = (box.lower < 0) & ~np.eye(a.shape[0], dtype=bool)
+    refuse_where(
+        negative,
+        'tA can be negative here, but method "metzler" needs every entry off the diagonal to be '
+        'at least 0. Use method="auto".',
+    )
+    refuse_where(np.isinf(box.magnitude()), "tA overflows the doubles. Use a smaller t.")
+
+
+@method(
+    "metzler",
+    title="Metzler bounds",
+    citation="Shao, Gao and Xue, Algorithm 4",
+    options=(replace(ORDER, minimum=1, maximum=1000), SQUARINGS, TOLERANCE, *SETTING),
+    position=90,
+    start=lambda run: run.problem.time * run.problem.matrix._box,
+)
+def metzler(a: Any, run: Run) -> Arithmetic:
+    """For no negative entry off the diagonal: the exact hull, accurate even in tiny entries."""
+    require_metzler(a)
+    given_squarings = run.options.get("squarings")
+    run.choose("order", max(13, a.bits // 5))
+    run.choose("tolerance", min(max(1024 * a.shape[0] * 2.0 ** (1 - a.bits), 1e-300), 1.0))
+    # exp is increasing on Metzler matrices, so the two corners of the box give the hull.
+    low, high = a.ends()
+    corners = [low, high] if (high - low).magnitude().any() else [low]
+    corners = [x.ball() if isinstance(x, Endpoints) else x for x in corners]
+    run.arithmetic = corners[0].name
+    found = [enclose_point(corner, run, given_squarings) for corner in corners]
+    if not run.report["converged"]:
+        run.notes.append(
+            f"The tolerance of {run.options['tolerance']:.2g} was not reached: the largest "
+            f"relative error is {run.report['relative_error']:.2g}. The enclosure still holds."
+        )
+    x = found[0].union(found[-1])
+    return x.intersection(x.like(Endpoints(np.zeros(x.shape), np.full(x.shape, np.inf))))
