@@ -9,6 +9,7 @@ from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.enclosures.pipeline import expm, methods
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse
+from ivexpm.ode import simulate
 
 __all__ = [
     "IntervalMatrix",
@@ -22,4 +23,5 @@ __all__ = [
     "hull",
     "methods",
     "parse",
+    "simulate",
 ]

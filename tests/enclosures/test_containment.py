@@ -1,7 +1,6 @@
 """Every method holds Arb's values, and is narrow enough for that to mean something."""
 
 import itertools
-from decimal import Decimal
 from fractions import Fraction
 
 import flint
@@ -141,9 +140,10 @@ def test_reference_point_matrices_are_enclosed_or_refused(case, method):
         ) in str(error)
         return
     for (i, j), text in np.ndenumerate(case["exp"]):
-        assert (
-            Decimal(enclosure.lower[i, j]) <= Decimal(str(text)) <= Decimal(enclosure.upper[i, j])
-        )
+        value = Fraction(str(text))
+        doubt = abs(value) / 10**39  # the reference is rounded to 40 digits
+        assert float(enclosure.lower[i, j]) <= value + doubt
+        assert value - doubt <= float(enclosure.upper[i, j])
 
 
 @pytest.mark.parametrize("method", METHODS)
