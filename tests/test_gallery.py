@@ -25,7 +25,7 @@ def spectrum(name, n=None):
 
 @pytest.mark.parametrize("name", gallery.names())
 def test_the_typed_form_is_the_matrix(name):
-    sizes = gallery.get(name).sizes
+    sizes = gallery.sizes(name)
     example = gallery.get(name, sizes[2] if sizes else None)
     assert example.name == name and example.source and example.why.endswith(".")
     typed = box(parse_cells(example.cells, example.parameters))

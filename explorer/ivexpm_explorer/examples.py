@@ -1,65 +1,47 @@
-"""The matrices that the editor offers."""
+"""The gallery as the editor offers it."""
 
-from dataclasses import dataclass
+from ivexpm import gallery
+from ivexpm.gallery import Example
+from ivexpm_explorer.state import MAX_SIZE, Cells
 
-from ivexpm.formats import split_cells
-from ivexpm_explorer.state import Cells, square_cells
-
-
-@dataclass(frozen=True)
-class Example:
-    title: str
-    text: str
-    hint: str
-    time: str = "1"
-    uncertainty: str = "0"
-    parameters: str = ""
-
-    @property
-    def cells(self) -> Cells:
-        return square_cells(split_cells(self.text))
+MAX_GRID = 12
+LARGEST_OPENING_SIZE = 4  # so that a family first appears in full, without scrolling
+LARGE_SIZES = (16, 25, 50, 100, 128, MAX_SIZE)
+THINGS_TO_TRY = {
+    "goldsztejn-5.2": "Try fewer squarings, or Horner's scheme.",
+    "goldsztejn-1": "Compare Taylor, Horner, and scaling and squaring.",
+    "goldsztejn-5.1": "Try the Schur transform, under More options.",
+    "compartments": "Try the affine method, which remembers.",
+    "moler-van-loan": "Compare the correct digits.",
+}
 
 
-EXAMPLES = (
-    Example(
-        "Goldsztejn and Neumaier, §5.2",
-        "-13.1 1.9 1.8; -39 5.6 5.4; -38.7 5.7 5.2",
-        "Try fewer squarings, or Horner's scheme, and watch the loss.",
-        uncertainty="1e-4",
-    ),
-    Example(
-        "Goldsztejn and Neumaier, Example 1",
-        "0 1; 0 [-3, -2]",
-        "One uncertain entry. Compare Taylor, Horner, and scaling and squaring.",
-    ),
-    Example(
-        "Damped spring",
-        "0 1; [-1.1, -0.9] [-0.22, -0.18]",
-        "Stiffness and damping are known to 10%. Try a longer time.",
-    ),
-    Example(
-        "Two tanks, shared flow rates",
-        "-a b; a -(b+c)",
-        "What leaves one tank enters the other. Try the affine method, which knows it.",
-        parameters="a = [0.9, 1.1]\nb = 0.5 ± 10%\nc = 0.2 ± 10%",
-    ),
-    Example(
-        "Rotation by an uncertain angle",
-        "0 -w; w 0",
-        "Select entry (2, 1): its maximum lies inside the range of w, at π/2.",
-        parameters="w = [1.4, 1.7]",
-    ),
-    Example(
-        "Decay chain",
-        "-1 0 0 0; 1 -0.5 0 0; 0 0.5 -0.1 0; 0 0 0.1 0",
-        "Nothing is negative off the diagonal, so little is lost to dependency.",
-        time="2",
-        uncertainty="1e-6",
-    ),
-    Example(
-        "Moler and Van Loan's point matrix",
-        "-49 24; -64 31",
-        "No uncertainty, but Taylor's series cancels. Compare the correct digits.",
-    ),
-)
-OPENING = EXAMPLES[0]
+def _opening(name: str) -> Example:
+    sizes = gallery.sizes(name)
+    if not sizes:
+        return gallery.get(name)
+    return gallery.get(name, max((n for n in sizes if n <= LARGEST_OPENING_SIZE), default=sizes[0]))
+
+
+EXAMPLES = tuple(map(_opening, gallery.names()))
+OPENING = next(example for example in EXAMPLES if example.name == "goldsztejn-5.2")
+
+
+def offered_sizes(family: Example) -> list[int]:
+    """Every size that fits the grid, and for each large size the family's nearest below it."""
+    allowed = [n for n in family.sizes if n <= MAX_SIZE]
+    large = {max(n for n in allowed if n <= limit) for limit in LARGE_SIZES}
+    return sorted({n for n in allowed if n <= MAX_GRID} | large)
+
+
+def recognise(cells: Cells, parameters: str, last: Example | None) -> Example | None:
+    """The example with these texts. A family counts only while it is the `last` one loaded.
+
+    Otherwise a typed matrix could join a family by chance, and resizing would replace its cells.
+    """
+    candidates = [*([last] if last else []), *(e for e in EXAMPLES if not e.sizes)]
+    return next((e for e in candidates if (e.cells, e.parameters) == (cells, parameters)), None)
+
+
+def hint(example: Example) -> str:
+    return f"{example.why} {THINGS_TO_TRY.get(example.name, '')}".strip()

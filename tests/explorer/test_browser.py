@@ -108,3 +108,39 @@ def test_parameters_split_and_witnesses(app):
     expect(page.locator(".ivexpm-chips span")).to_have_text(["w = 0.9▼", "w = 1.1▲"])
     expect(parameters).to_have_value("w = 1 +- 10%")
     assert app.errors == []
+
+
+def test_a_family_with_a_transform_a_precision_and_a_notice(app):
+    page = app.page
+    entries = page.locator(".ivexpm-result td")
+    example = ivexpm.gallery.get("goldsztejn-tridiagonal", 2)
+
+    def texts(method, **options):
+        enclosure = ivexpm.expm(example.matrix, 1, method, **options)
+        return [enclosure.entry_text(i, j) for i in range(2) for j in range(2)]
+
+    page.locator(".ivexpm-examples select").select_option(label=example.title)
+    expect(entries).to_have_count(16)
+    page.locator(".ivexpm-size select").select_option(label="2 × 2")
+    expect(entries).to_have_text(texts("scaling-squaring"))
+    expect(page.get_by_text(example.why)).to_be_visible()
+
+    page.get_by_text("More options").click()
+    page.locator(".ivexpm-option-transform select").select_option(label="schur")
+    expect(entries).to_have_text(texts("scaling-squaring", transform="schur"))
+    bits = page.locator(".ivexpm-option-precision input[type=number]")
+    bits.fill("24")
+    bits.press("Enter")
+    coarse = texts("scaling-squaring", transform="schur", precision=24)
+    assert coarse != texts("scaling-squaring", transform="schur")
+    expect(entries).to_have_text(coarse)
+
+    page.locator(".ivexpm-method select").select_option(label=REGISTRY["metzler"].title)
+    expect(entries).to_have_text(texts("metzler"))
+    expect(page.locator(".ivexpm-notice")).to_be_hidden()
+    tolerance = page.locator(".ivexpm-option-tolerance input[type=number]")
+    tolerance.fill("1e-15")
+    tolerance.press("Enter")
+    note = ivexpm.explain(example.matrix, 1, "metzler", tolerance=1e-15).notes[0]
+    expect(page.locator(".ivexpm-notice")).to_contain_text(note)
+    assert app.errors == []

@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 import ivexpm
-from ivexpm import IntervalMatrix, IvexpmError
+from ivexpm import IntervalMatrix, IvexpmError, gallery
 from ivexpm.enclosures import REGISTRY
 from ivexpm_explorer import Explorer, true_range
 from ivexpm_explorer.dashboards.explore import ExplorePage
-from ivexpm_explorer.evaluation import cells_of
+from ivexpm_explorer.evaluation import Problem, cells_of
 from ivexpm_explorer.examples import EXAMPLES, OPENING
 from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.plots.heatmap import EXACT, FAINTEST, STRONGEST, UNBOUNDED, shades
 from ivexpm_explorer.state import Settings, State
+from ivexpm_explorer.widgets.editor import MatrixEditor
 
 EXAMPLE_1 = "0 1; 0 [-3, -2]"
 
@@ -57,7 +58,8 @@ def test_the_opening_loss_agrees_with_the_known_hull(state, page):
 def test_every_method_runs_and_shows_what_it_chose(page, method):
     page.picker.method.value = method
     assert shows(page, EXAMPLE_1, method=method)
-    chosen = ivexpm.explain(ivexpm.parse(EXAMPLE_1), 1, method).options
+    chosen = {"transform": "none", "precision": 53}
+    chosen |= ivexpm.explain(ivexpm.parse(EXAMPLE_1), 1, method).options
     controls = page.picker.controls()
     assert list(controls) == [option.name for option in REGISTRY[method].options]
     for name, control in controls.items():
@@ -66,12 +68,39 @@ def test_every_method_runs_and_shows_what_it_chose(page, method):
         assert chosen[name] in (values, values[0])
 
 
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.title)
-def test_every_example_loads(state, page, example):
-    page.editor.examples.value = example.title
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+def test_every_example_loads(state, example):
+    editor = MatrixEditor(state)
+    editor.examples.value = example.title
+    assert editor.examples.value == example.title
+    problem = Problem.of(state.settings)
+    assert problem.time == example.t
+    typed, original = (getattr(a, "box", a) for a in (problem.matrix, example.matrix))
+    assert typed.contains(original)
+    np.testing.assert_allclose([typed.lower, typed.upper], [original.lower, original.upper], 1e-15)
+
+
+def test_a_family_follows_the_size_until_a_cell_is_edited(state):
+    editor, family = MatrixEditor(state), gallery.get("frommer-11", 9)
+    editor.examples.value = family.title
+    assert [n for _, n in editor.size.options] == [4, 9, 16, 25, 49, 100, 121, 196]
+    editor.size.value = 49
+    assert state.settings.cells == gallery.get("frommer-11", 49).cells
+    editor.size.value = 9
+    assert (state.settings.cells, editor.examples.value) == (family.cells, family.title)
+    editor.cell(0, 0).value = "7"
+    editor.size.value = 2
+    assert state.settings.cells == (("7", "-1"), ("-1", "4"))
+    assert editor.examples.value == "Your own matrix"
+
+
+def test_notes_come_and_go(state, page):
+    state.update(method="centered", options={"order": 5})
     assert page.wait(30)
-    assert state.settings.cells == example.cells
-    assert 0 < page.result.width_norm < 2
+    assert "Order 5 does not give" in page.notes.value
+    state.update(options={})
+    assert page.wait(30)
+    assert page.notes.value == ""
 
 
 def test_options_are_taken_over_kept_by_method_and_given_back(state, page):

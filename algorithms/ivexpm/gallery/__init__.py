@@ -7,6 +7,7 @@
 'Goldsztejn and Neumaier, section 5.3'
 """
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from ivexpm.errors import IvexpmError
@@ -21,7 +22,7 @@ from ivexpm.gallery import (
 )
 from ivexpm.gallery.example import Example, Family
 
-__all__ = ["Example", "get", "names"]
+__all__ = ["Example", "get", "names", "sizes"]
 
 _ALL: tuple[Example | Family, ...] = (
     *goldsztejn_neumaier.ENTRIES,
@@ -46,8 +47,17 @@ def get(name: str, n: int | None = None) -> Example:
     Left out, n is the size in the source, or near the smallest where the source has several.
     Random matrices are seeded.
     """
+    return _find(name).sized(n)
+
+
+def sizes(name: str) -> Sequence[int]:
+    """The values of n that a family takes, without building a member; empty for one matrix."""
+    return _find(name).sizes
+
+
+def _find(name: str) -> Example | Family:
     if not isinstance(name, str) or name not in _BY_NAME:
         close = get_close_matches(name[:40].lower(), _BY_NAME) if isinstance(name, str) else []
         hint = f" The nearest names are {', '.join(close)}." if close else ""
         raise IvexpmError(f"The gallery has no {name!r:.40}.{hint} gallery.names() lists them all.")
-    return _BY_NAME[name].sized(n)
+    return _BY_NAME[name]

@@ -84,6 +84,7 @@ class ExplorePage(w.Box):
     def _build_outputs(self) -> w.Widget:
         self.error = styled(Note("ivexpm-error"), "ivexpm-banner")
         self.verdict = Verdict()
+        self.notes = Note("ivexpm-notice")
         self.table = ResultTable(self._state)
         self.digits = styled(w.Dropdown(options=DIGITS, description="Digits"), "ivexpm-digits")
         self.heat_map = WidthHeatMap(self._state)
@@ -109,6 +110,7 @@ class ExplorePage(w.Box):
         self.results = box(
             "ivexpm-results",
             self.verdict,
+            self.notes,
             self._split_error,
             box(
                 "ivexpm-row",
@@ -158,6 +160,7 @@ class ExplorePage(w.Box):
         self._draw_selection()
         self._draw_loss()
         self.bounds_plot.show(curves)
+        self.notes.say(" ".join(evaluation.explanation.notes))
         self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
         self.editor.show_error(None)
         self.editor.show_parameters_error(None)

@@ -4,14 +4,15 @@ from functools import partial
 
 import ipywidgets as w
 
-from ivexpm import IvexpmError
+from ivexpm import IvexpmError, gallery
 from ivexpm.formats import parse_cells
-from ivexpm_explorer.examples import EXAMPLES
+from ivexpm.gallery import Example
+from ivexpm_explorer.evaluation import number_text
+from ivexpm_explorer.examples import EXAMPLES, MAX_GRID, hint, offered_sizes, recognise
 from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.state import State
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, styled
 
-MAX_GRID = 12
 FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2% or, with parameters, 1 - 2k."
 OWN_MATRIX = "Your own matrix"
 
@@ -26,6 +27,7 @@ class MatrixEditor(w.Box):
         self._pool: dict[tuple[int, int], w.Text] = {}
         self._cropped: dict[tuple[int, int], str] = {}
         self._grid_size = 0
+        self._example: Example | None = None  # the one on show
         self._marked: w.Text | None = None
 
         titles = [example.title for example in EXAMPLES]
@@ -114,6 +116,11 @@ class MatrixEditor(w.Box):
             self._state.update(cells=cells)
 
     def _resize(self, size: int) -> None:
+        if self._example is not None and size in self._example.sizes:
+            self._cropped.clear()
+            self._example = gallery.get(self._example.name, size)
+            self._state.update(cells=self._example.cells)
+            return
         # Cropped cells are remembered, so shrinking and growing again loses nothing.
         for i, row in enumerate(self._state.settings.cells):
             self._cropped.update({(i, j): text for j, text in enumerate(row)})
@@ -125,12 +132,14 @@ class MatrixEditor(w.Box):
         for example in EXAMPLES:
             if example.title == title:
                 self._cropped.clear()
+                self._example = example
                 self._state.update(
                     cells=example.cells,
-                    time=example.time,
+                    time=number_text(float(example.t)),
                     uncertainty=example.uncertainty,
                     parameters=example.parameters,
                 )
+                self._show_cells()  # Two examples may have the same cells.
 
     def _paste(self) -> None:
         try:
@@ -150,16 +159,14 @@ class MatrixEditor(w.Box):
         cells = self._state.settings.cells
         size = len(cells)
         shown = size if size <= MAX_GRID else 0
-        typed = cells, self._state.settings.parameters
-        example = next((e for e in EXAMPLES if (e.cells, e.parameters) == typed), None)
+        example = self._example = recognise(cells, self._state.settings.parameters, self._example)
+        sizes = offered_sizes(example) if example and example.sizes else range(1, MAX_GRID + 1)
+        choices = tuple((f"{n} × {n}", n) for n in sorted({*sizes, size}))
         places = [(i, j) for i in range(shown) for j in range(shown)]
         with self._edits.muted():
             self.examples.value = example.title if example else OWN_MATRIX
-            if self.size.value != size:
-                self.size.options = [
-                    (f"{n} × {n}", n) for n in sorted({*range(1, MAX_GRID + 1), size})
-                ]
-                self.size.value = size
+            self.size.options = choices
+            self.size.value = size
             for i, j in places:
                 self.cell(i, j).value = cells[i][j]
         if shown != self._grid_size:
@@ -171,7 +178,9 @@ class MatrixEditor(w.Box):
             f"repeat({size}, minmax({8 * letters + 12}px, 1fr))"
         )
         set_class(self._grid, "ivexpm-hidden", not shown)
-        if shown:
-            self._hint.say(example.hint if example else FORMS)
+        if example:
+            self._hint.say(hint(example) + ("" if shown else " It is too large for the grid."))
+        elif shown:
+            self._hint.say(FORMS)
         else:
             self._hint.say(f"A {size} × {size} matrix is too large for the grid: edit it as text.")

@@ -10,6 +10,13 @@ from ivexpm.enclosures import REGISTRY, Option
 from ivexpm_explorer.state import State
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, styled
 
+# What the options around a formula amount to when they are left out.
+LEFT_OUT = {"transform": "none", "precision": 53}
+
+
+def _is_expert(option: Option) -> bool:
+    return option.kind in ("choice", "real") or option.name in LEFT_OUT
+
 
 class OptionControl(w.Box):
     """One option. While automatic it shows the value chosen; touching it takes control."""
@@ -129,7 +136,7 @@ class MethodPicker(w.Box):
     def _show(self) -> None:
         method = REGISTRY[self._state.settings.method]
         controls = self.controls(method.name)
-        expert = [controls[o.name] for o in method.options if o.kind in ("choice", "real")]
+        expert = [controls[o.name] for o in method.options if _is_expert(o)]
         with self._edits.muted():
             self.method.value = method.name
         self._about.say(method.description)
@@ -141,6 +148,6 @@ class MethodPicker(w.Box):
 
     def _show_values(self) -> None:
         settings = self._state.settings
-        values = {**self._chosen.get(settings.method, {}), **settings.options}
+        values = {**LEFT_OUT, **self._chosen.get(settings.method, {}), **settings.options}
         for name, control in self.controls(settings.method).items():
             control.show(values.get(name), automatic=name not in settings.options)
