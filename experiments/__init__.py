@@ -1,0 +1,1 @@
+"""The experiments of the five papers. `python -m experiments` reruns them and writes their page."""
