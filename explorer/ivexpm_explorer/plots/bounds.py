@@ -81,4 +81,6 @@ class BoundsPlot(LogChart):
             caption += " The dot is your choice."
         if np.isnan(heights).any():
             caption += " No line: the bound fails, or is 0."
+        if curves.order is None:
+            caption = f"This method has no order, so these bounds are not its own. {caption}"
         self.caption.say(caption)

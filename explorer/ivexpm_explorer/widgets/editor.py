@@ -15,6 +15,15 @@ from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, style
 
 FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2% or, with parameters, 1 - 2k."
 OWN_MATRIX = "Your own matrix"
+MAX_LETTERS = 14
+LEADING_LETTERS = 7
+
+
+def _letters(text: str) -> int:
+    """The room that a cell needs. Of a number too long to show whole, the start is enough."""
+    if len(text) > MAX_LETTERS and text.lstrip("-").replace(".", "").isdigit():
+        return LEADING_LETTERS
+    return min(len(text), MAX_LETTERS)
 
 
 class MatrixEditor(w.Box):
@@ -173,7 +182,7 @@ class MatrixEditor(w.Box):
             self._grid_size = shown
             self._grid.children = [self.cell(i, j) for i, j in places]
         # Columns fit the longest text, within reason; past that the grid scrolls.
-        letters = min(max([3, *(len(cells[i][j]) for i, j in places)]), 14)
+        letters = max([3, *(_letters(cells[i][j]) for i, j in places)])
         self._grid.layout.grid_template_columns = (
             f"repeat({size}, minmax({8 * letters + 12}px, 1fr))"
         )
