@@ -202,7 +202,7 @@ def _between(problems: list[Problem], states: IntervalMatrix) -> IntervalMatrix:
 def _throughout(problem: Problem) -> IntervalMatrix:
     """Enclose exp(sA) for all s from 0 to the step, by doubling a short stretch of time."""
     assert isinstance(problem.time, Fraction)
-    doublings = squarings_for(finite_norm(problem.in_doubles(), "inf").value, Decimal(1) / 16)
+    doublings = squarings_for(finite_norm(problem.in_doubles(), "inf").value, Decimal("0.0625"))
     short = problem.time / 2**doublings
     stretch, jump = (
         enclose(replace(problem, time=time), "auto", {})[0]

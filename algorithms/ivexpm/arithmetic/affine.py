@@ -53,7 +53,9 @@ class Affine(Arithmetic):
         return self.base.is_complex
 
     def constant(self, values: Array) -> Affine:
-        return Affine(Ball(values), np.zeros((*values.shape, self.generators.shape[-1])))
+        return Affine(
+            self.base.constant(values), np.zeros((*values.shape, self.generators.shape[-1]))
+        )
 
     def ball(self) -> Ball:
         return self.base.grow(self.spread)

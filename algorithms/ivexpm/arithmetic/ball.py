@@ -60,7 +60,7 @@ class Ball(Arithmetic):
         return modulus(self.mid)
 
     def constant(self, values: Array) -> Ball:
-        return Ball(values)
+        return Ball(values.astype(complex) if self.is_complex else values)
 
     def ball(self) -> Ball:
         return self

@@ -37,7 +37,7 @@ class Arithmetic(ABC):
 
     @abstractmethod
     def constant(self, values: Array) -> Self:
-        """The point matrix `values` in this arithmetic."""
+        """The point matrix `values`; complex if this set is, so that `grow` then adds discs."""
 
     @abstractmethod
     def ball(self) -> Ball:
@@ -94,7 +94,7 @@ class Arithmetic(ABC):
         return self.constant(np.nan_to_num(self.ball().mid @ other.ball().mid))
 
     def zero(self) -> Self:
-        return self.constant(np.zeros(self.shape, complex if self.is_complex else float))
+        return self.constant(np.zeros(self.shape))
 
     def identity(self) -> Self:
         return self.constant(np.eye(self.shape[-1]))

@@ -62,7 +62,6 @@ class Multiprecision(Arithmetic):
         return any(_is_rectangle(x) for x in self.entries.flat)
 
     def constant(self, values: Array) -> Multiprecision:
-        """Complex if this matrix is, since `grow` must then add squares and not segments."""
         point = self._point(values)
         return point.complexified() if self.is_complex else point
 

@@ -23,6 +23,7 @@ class ParametricMatrix:
     ----------
     center : IntervalMatrix or array_like, shape (n, m)
         Its entries may be intervals too; they then vary independently of the parameters.
+        If a generator is complex, they are stored as the discs around them.
     generators : sequence of array_like, each of shape (n, m)
         One matrix G_k for each parameter. What doubles cannot hold of it widens the centre.
     parameters : mapping, optional

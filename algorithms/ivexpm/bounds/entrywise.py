@@ -17,11 +17,12 @@ def geometric_tail(magnitude: Array, order: int, ratio: int, paths: Array) -> Ar
     """Bound |A|^m / m! times the sum of (|A| / ratio)^k over k >= 1.
 
     With ratio <= m + 1 that bounds the Taylor tail; ratio = m gives Shao, Gao and Xue's T̃ - T.
+    `paths` may be those of A before a shift, which only changes the diagonal.
     """
     term = step = _divided(magnitude, ratio)
     for k in range(1, order + 1):
         term = matmul_up(term, _divided(magnitude, k))
-    return matmul_up(term, neumann_series(step, paths))
+    return matmul_up(term, neumann_series(step, paths | (magnitude != 0)))
 
 
 def neumann_series(x: Array, paths: Array) -> Array:

@@ -38,13 +38,13 @@ def double_word_exponential(a: DoubleWord, run: Run, shift: float = 0.0) -> Doub
     powers = powers_of((a.shift(Fraction(-shift)) if shift else a) / 2**early, BLOCK, "plain")
     balls = [power.ball() for power in powers]
     norms = [finite_norm(power, "inf").value for power in powers]
-    late = -(-squarings_for(norms[-1], HALF**BLOCK) // BLOCK)
+    late = -(-squarings_for(norms[-1], directed.power(HALF, BLOCK)) // BLOCK)
     # With X = A / 2^s, ‖X^k‖ <= ‖X⁴‖^(k // 4) ‖X^(k % 4)‖ <= hump / 2^k.
     hump = max(
         Decimal(1),
         *(Norm(directed.product(2**k, v)).halved(k * late).value for k, v in enumerate(norms, 1)),
     )
-    goal = Decimal(2) ** -(a.bits + 6 + min(late + int(hump).bit_length(), 60))
+    goal = directed.power(HALF, a.bits + 6 + min(late + int(hump).bit_length(), 60))
     order = -(-taylor_order(HALF, goal) // BLOCK) * BLOCK
     c = _scaled_coefficients(order, late)
     tail = DoubleWord.of(balls[-1] @ paterson_stockmeyer(balls, c[2 * BLOCK :]), a.splits)
@@ -71,9 +71,9 @@ def entrywise_exponential(a: M, run: Run) -> M:
     and Xue, Theorem 3.3).
     """
     norm = finite_norm(a, "inf").value
-    squarings = squarings_for(norm + a.shape[0], HALF)
+    squarings = squarings_for(directed.UP.add(norm, a.shape[0]), HALF)
     scaled = a / 2**squarings
-    order = taylor_order(HALF, Decimal(2) ** -a.bits)
+    order = taylor_order(HALF, directed.power(HALF, a.bits))
     tail = taylor_tail(scaled.magnitude(), order, run.problem.paths)
     run.scaled_norm, run.truncation_bound = 0.5, float(tail.max())
     x = taylor_by_blocks(scaled, order, "plain").grow(tail)

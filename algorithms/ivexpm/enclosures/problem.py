@@ -107,8 +107,8 @@ class Problem:
 
     @property
     def is_closed_under_transposition(self) -> bool:
-        parts = (self.center.mid, self.center.rad, *self.generators)
-        return all(np.array_equal(part, part.T) for part in parts)
+        symmetric = all(np.array_equal(part, part.T) for part in self.generators)
+        return symmetric and self.center == self.center.T
 
     def in_doubles(self) -> Arithmetic:
         """tA, in endpoints where they are affordable and make a difference."""
@@ -136,6 +136,8 @@ def as_time(time: Any, name: str = "t") -> Fraction | Disc:
 
 
 def _is_pair(value: Any) -> bool:
-    return isinstance(value, tuple | list | np.ndarray) and np.shape(np.array(value, object)) == (
-        2,
+    return (
+        value.shape == (2,)
+        if isinstance(value, np.ndarray)
+        else (isinstance(value, tuple | list) and len(value) == 2)
     )

@@ -38,6 +38,8 @@ def block_diagonal_basis(matrix: Array) -> Array:
     A block that can only be split off by a large coupling first takes in its nearest eigenvalues.
     """
     t, basis = scipy.linalg.schur(matrix)
+    if not np.isfinite(t).all():
+        raise np.linalg.LinAlgError("The Schur form overflows.")
     if np.tril(t, -1).any():
         t, basis = scipy.linalg.rsf2csf(t, basis)
     sylvester, exchange = scipy.linalg.get_lapack_funcs(("trsyl", "trexc"), (t,))

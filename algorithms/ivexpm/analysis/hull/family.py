@@ -9,7 +9,7 @@ from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.dual import Dual
 from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.rounding import UNIT, Array
+from ivexpm.arithmetic.rounding import ETA, UNIT, Array
 from ivexpm.arithmetic.scalars import Disc, to_ball, to_endpoints
 from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Run
@@ -95,7 +95,10 @@ class Family:
         """The members that maximise the real part of the linear functions `slopes`."""
         x = np.where(slopes.real > 0, self.upper, self.lower).astype(slopes.dtype)
         if self.is_complex:
-            x[:, self.own] = (1 - 1e-9) * np.exp(-1j * np.angle(np.nan_to_num(slopes[:, self.own])))
+            # Just inside the rim, so that the member is still in its disc once it is rounded.
+            rounding = 4 * UNIT * np.abs(self.fixed.mid.flat[self.entries]) + 2 * ETA
+            reach = np.maximum(1 - 1e-9 - rounding / self.radii, 0)
+            x[:, self.own] = reach * np.exp(-1j * np.angle(np.nan_to_num(slopes[:, self.own])))
         return x
 
     def influences(self, entries: Array) -> Array:

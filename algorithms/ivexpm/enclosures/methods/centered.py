@@ -120,7 +120,7 @@ def centered(a: Arithmetic, run: Run) -> Arithmetic:
     digits = run.choose("digits", min(a.bits * 3 // 10, 300))
 
     order = run.options.get(
-        "order", min(taylor_order(norm.value, Decimal(10) ** -digits), MAX_DEGREE)
+        "order", min(taylor_order(norm.value, Decimal(f"1e-{digits}")), MAX_DEGREE)
     )
     while True:
         remainder = liou_remainder(norm, order)

@@ -50,7 +50,7 @@ def decompose(a: Arithmetic) -> tuple[list[Disc], Any, Any]:
 def exponential_of(z: Disc, bits: int) -> Disc:
     if z.real > FARTHEST:
         raise IvexpmError(
-            f"An eigenvalue of tA is {float(z.real):.3g}, so exp overflows. {INSTEAD}"
+            f"An eigenvalue of tA is {float_up(z.real):.3g}, so exp overflows. {INSTEAD}"
         )
     if z.real < -FARTHEST:
         return Disc(Fraction(0), Fraction(1, 2**FARTHEST), None if z.imag is None else Fraction(0))
