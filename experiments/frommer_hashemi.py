@@ -72,7 +72,7 @@ def row_of(digits: Digits, labels: list[str]) -> list[str]:
 
 def examples(page: Page) -> None:
     targets = page.pick(
-        quick=[50], default=[50, 100, 200], large=[50, 100, 200, 300, 400, 500, 600]
+        quick=[100], default=[50, 100, 200], large=[50, 100, 200, 300, 400, 500, 600]
     )
     cases = [
         (number, min(gallery.sizes(f"frommer-{number}"), key=lambda n: abs(n - target)))
