@@ -62,6 +62,14 @@ def test_products_contain_products_of_members(rng, n, is_complex):
             assert_encloses(product, to_arb(x) * to_arb(y))
 
 
+def test_wide_products_on_blas_hold_the_endpoint_product_and_come_close(rng):
+    a, b = (random_box(rng, 50, radius=1.5) for _ in range(2))
+    with np.errstate(all="ignore"):
+        hull = IntervalMatrix._of(a._box @ b._box)
+    assert (a @ b).widen(1e-12).contains(hull)
+    assert np.all((a @ b).width < 1.1 * hull.width)
+
+
 def test_set_operations_and_indexing():
     assert (EXAMPLE_1 & (EXAMPLE_1 + np.diag([0, 0.5])))[1, 1] == IntervalMatrix(-2.5, -2)
     assert (EXAMPLE_1 | np.zeros((2, 2)))[1, 1] == IntervalMatrix(-3, 0)

@@ -28,6 +28,11 @@ from ivexpm.arithmetic.scalars import Scalar, to_ball
 if TYPE_CHECKING:
     from ivexpm.arithmetic.endpoints import Endpoints
 
+# Past this size an endpoint product costs about a hundred midpoint-radius products.
+AFFORDABLE_SIZE = 48
+# A midpoint-radius product is too wide by about the relative radius of its factors.
+WIDE = 1e-4
+
 
 class Ball(Arithmetic):
     """Entries within `rad` of a finite `mid`. Leading axes hold a batch of matrices."""
@@ -61,6 +66,9 @@ class Ball(Arithmetic):
 
     def constant(self, values: Array) -> Ball:
         return Ball(values.astype(complex) if self.is_complex else values)
+
+    def like(self, other: Arithmetic) -> Ball:
+        return other.ball()
 
     def ball(self) -> Ball:
         return self
@@ -156,9 +164,24 @@ class Ball(Arithmetic):
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 4 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
         rad *= inflation(terms + 7)
-        if rad.max(initial=0.0) < SAFE_HIGH:
-            return Ball(mid, rad)
-        return self._unbounded_product(other) or Ball.checked(mid, rad)
+        if not rad.max(initial=0.0) < SAFE_HIGH:
+            return self._unbounded_product(other) or Ball.checked(mid, rad)
+        if terms > AFFORDABLE_SIZE and self.is_wide and other.is_wide:
+            return self._recentred(other, Ball(mid, rad))
+        return Ball(mid, rad)
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether a midpoint-radius product would be visibly wider than an endpoint product."""
+        return not self.is_complex and bool(self.rad.max() > WIDE * self.size.max())
+
+    def _recentred(self, other: Ball, product: Ball) -> Ball:
+        """Pull in the end nearer to zero, after Rump: exact unless both factors straddle zero."""
+        left, right = (np.copysign(np.minimum(x.size, x.rad), x.mid) for x in (self, other))
+        moved = product + Ball(left) @ Ball(right)
+        terms = self.shape[-1]
+        gain = np.maximum(np.abs(left) @ np.abs(right) / inflation(terms + 2) - terms * ETA, 0)
+        return Ball(moved.mid, (moved.rad - gain) * inflation(1))
 
     def _unbounded_product(self, other: Ball) -> Ball | None:
         """The product if a factor has unbounded entries, which then spoil only what they touch."""

@@ -90,6 +90,15 @@ class DoubleWord(Arithmetic):
         reach = self.rad + times_up(gamma(2), np.abs(self.low) + self.rad)  # pays for low ± reach
         return Endpoints(add_down(self.high, self.low - reach), add_up(self.high, self.low + reach))
 
+    def like(self, other: Arithmetic) -> DoubleWord:
+        if isinstance(other, DoubleWord):
+            return DoubleWord(other.high, other.low, other.rad, self.splits)
+        return DoubleWord.of(other.box(), self.splits)
+
+    def real_part_of(self, other: Arithmetic) -> DoubleWord:
+        z = self.like(other)
+        return DoubleWord(z.high.real.copy(), z.low.real.copy(), z.rad, self.splits)
+
     def magnitude(self) -> Array:
         return (self.size + self.rad) * inflation(2)
 
@@ -176,3 +185,8 @@ def _to_double_word(value: Scalar) -> tuple[float, float, float]:
         second,
         float_up(abs(disc.real - Fraction(first) - Fraction(second)) + disc.radius),
     )
+
+
+def finer(a: Arithmetic) -> Arithmetic:
+    """The same set in double words if it is held in plain doubles, for a change of basis."""
+    return DoubleWord.of(a, 1) if isinstance(a, Ball | Endpoints) else a

@@ -20,9 +20,6 @@ from ivexpm.arithmetic.rounding import (
 )
 from ivexpm.arithmetic.scalars import Scalar, to_endpoints
 
-# Past this size an endpoint product costs about a hundred midpoint-radius products.
-AFFORDABLE_SIZE = 48
-
 
 class Endpoints(Arithmetic):
     """Entries between `lower`, which is never +inf, and `upper`, which is never -inf."""

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic import printing
-from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.ball import AFFORDABLE_SIZE, Ball
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import (
     enclose_parts,
     rectangle_to_disc,
     refuse_where,
 )
-from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE, Endpoints
+from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.multiprecision import Multiprecision
 from ivexpm.arithmetic.rounding import (
     UNIT,

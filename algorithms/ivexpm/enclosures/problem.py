@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ivexpm.arithmetic.ball import AFFORDABLE_SIZE
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.endpoints import AFFORDABLE_SIZE
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array
@@ -22,8 +22,6 @@ from ivexpm.linalg.structure import is_metzler, reachable
 
 # Up to this size endpoint products cost little more than Python's own overhead.
 SMALL_SIZE = 12
-# A midpoint-radius product is too wide by about the relative radius of its factors.
-WIDE = 1e-4
 VERY_NARROW = 1e-10
 
 
@@ -113,9 +111,7 @@ class Problem:
     def in_doubles(self) -> Arithmetic:
         """tA, in endpoints where they are affordable and make a difference."""
         ball = self.matrix._ball
-        endpoints = self.size <= SMALL_SIZE or (
-            self.size <= AFFORDABLE_SIZE and ball.rad.max() > WIDE * ball.size.max()
-        )
+        endpoints = self.size <= SMALL_SIZE or (self.size <= AFFORDABLE_SIZE and ball.is_wide)
         return self.time * (self.matrix._box if endpoints else ball)
 
 

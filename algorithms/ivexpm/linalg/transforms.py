@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.double_word import finer
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg import bases
 from ivexpm.linalg.balancing import balancing_factors
@@ -33,19 +34,19 @@ def similarity(a: Arithmetic, kind: str) -> Similarity:
     try:
         basis = BASES[kind](a.ball().mid)
         through_complex = basis.dtype.kind == "c" and not a.is_complex
-
-        def lift(x: Arithmetic) -> Arithmetic:
-            return x.complexified() if through_complex else x
-
-        v = lift(a).constant(basis)
+        inside = a.complexified() if through_complex else a
+        v = finer(inside).constant(basis)
         w = inverse(v, f"the {kind} basis")
     except (IvexpmError, np.linalg.LinAlgError) as error:
         raise IvexpmError(
             f'{error} The matrix may be defective: use transform="schur" or "block-diagonal".'
         ) from None
 
+    def forward(x: Arithmetic) -> Arithmetic:
+        return inside.like(w @ (v.like(x.complexified() if through_complex else x) @ v))
+
     def back(x: Arithmetic) -> Arithmetic:
         product = v @ (v.like(x) @ w)
         return a.real_part_of(product) if through_complex else product
 
-    return Similarity(lambda x: w @ (lift(x) @ v), back)
+    return Similarity(forward, back)

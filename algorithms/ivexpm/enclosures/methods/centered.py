@@ -8,6 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from ivexpm.arithmetic import directed
+from ivexpm.arithmetic.affine import Affine
+from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
@@ -77,8 +79,16 @@ def centred_form(b: list[M], centre: Fraction, radius: Fraction) -> M:
     for done in range(len(e) - 1 if centre else 0):
         for j in range(len(e) - 2, done - 1, -1):
             e[j] = e[j].combine([(centre, e[j + 1])])
-    eta = Disc(Fraction(0), radius)
-    return functools.reduce(lambda inner, coefficient: coefficient + eta * inner, reversed(e))
+    return functools.reduce(lambda inner, term: term + _times_eta(radius, inner), reversed(e))
+
+
+def _times_eta(radius: Fraction, x: M) -> M:
+    """An affine form keeps η in its last generator, so that squarings do not forget it."""
+    if not isinstance(x, Affine):
+        return Disc(Fraction(0), radius) * x
+    generators = np.zeros_like(x.generators, x.base.mid.dtype)
+    generators[..., -1] = x.base.mid
+    return radius * Affine(Ball(0 * x.base.mid, x.ball().rad), generators)  # type: ignore[return-value]
 
 
 def order_for_digits(pieces: list[M], norm: Norm, digits: int, paths: Array) -> int:
@@ -108,8 +118,9 @@ def centered(a: Arithmetic, run: Run) -> Arithmetic:
         g1 = a
     elif "precision" in run.options:
         g1 = others.time * a.like(others.matrix._box)
-    elif 0 < generator_count(others) * others.size**2 <= FIRST_ORDER_ENTRIES:
-        g1 = affine_form(Run(others, {}))
+    elif 0 < generator_count(run.problem) * others.size**2 <= FIRST_ORDER_ENTRIES:
+        form = affine_form(Run(others, {}))
+        g1 = Affine(form.base, np.dstack([form.generators, np.zeros(form.shape)]))
     else:
         g1 = others.in_doubles()
     bound = finite_norm(a, run.choose("norm", "householder"))

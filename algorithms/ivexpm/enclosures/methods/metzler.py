@@ -9,6 +9,7 @@ import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.double_word import finer
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import UNIT, Array
 from ivexpm.arithmetic.scalars import exp_disc
@@ -91,6 +92,13 @@ def enclose_point(a: Any, run: Run, given_squarings: int | None) -> Any:
     return best
 
 
+def _working_arithmetic(corner: Arithmetic) -> Arithmetic:
+    """The rounding bound in doubles grows with n², which would miss the tolerance for large n."""
+    if not isinstance(corner, Endpoints):
+        return corner
+    return finer(corner) if corner.shape[0] > 32 else corner.ball()
+
+
 def require_metzler(a: Arithmetic) -> None:
     box = a.box()
     if not isinstance(box, Endpoints):
@@ -121,7 +129,7 @@ def metzler(a: Any, run: Run) -> Arithmetic:
     # exp is increasing on Metzler matrices, so the two corners of the box give the hull.
     low, high = a.ends()
     corners = [low, high] if (high - low).magnitude().any() else [low]
-    corners = [x.ball() if isinstance(x, Endpoints) else x for x in corners]
+    corners = [_working_arithmetic(x) for x in corners]
     run.arithmetic = corners[0].name
     found = [enclose_point(corner, run, given_squarings) for corner in corners]
     if not run.report["converged"]:

@@ -44,7 +44,7 @@ def decompose(a: Arithmetic) -> tuple[list[Disc], Any, Any]:
     )
     is_real = vectors.dtype.kind != "c"
     exact = [Disc(Fraction(z.real), imag=None if is_real else Fraction(z.imag)) for z in d.tolist()]
-    return exact, Ball(vectors), (fine_a @ fine_v - fine_v @ fine_d).ball()
+    return exact, fine_v, fine_a @ fine_v - fine_v @ fine_d
 
 
 def exponential_of(z: Disc, bits: int) -> Disc:
