@@ -24,6 +24,7 @@ from ivexpm.arithmetic.rounding import (
     touched,
 )
 from ivexpm.arithmetic.scalars import Scalar, to_ball
+from ivexpm.interruption import checkpoint
 
 if TYPE_CHECKING:
     from ivexpm.arithmetic.endpoints import Endpoints
@@ -129,6 +130,7 @@ class Ball(Arithmetic):
         mid, present = self.mid, self.size
         rad = self.rad + gamma(len(terms)) * self.size
         for later, (factor, matrix) in enumerate(terms, -len(terms)):
+            checkpoint()
             centre, doubt = to_ball(factor)
             size = abs(centre.real) + abs(centre.imag)
             error = gamma((3 if isinstance(centre, complex) else 1) - later)
@@ -155,6 +157,7 @@ class Ball(Arithmetic):
         return Ball.checked(mid, np.where(np.isfinite(mid), rad, np.inf))
 
     def __matmul__(self, other: Ball) -> Ball:
+        checkpoint()
         terms = self.shape[-1]
         error = gamma(3 * terms if self.is_complex or other.is_complex else terms)
         mid = self.mid @ other.mid

@@ -12,6 +12,7 @@ import numpy as np
 
 from ivexpm.arithmetic.rounding import Array, float_up, inflation, times_up
 from ivexpm.arithmetic.scalars import Scalar, binary_exponent, to_ball
+from ivexpm.interruption import checkpoint
 
 if TYPE_CHECKING:
     from ivexpm.arithmetic.ball import Ball
@@ -138,6 +139,7 @@ class Arithmetic(ABC):
         return self + -other
 
     def __rmul__(self, factor: Scalar) -> Self:
+        checkpoint()
         exponent = binary_exponent(factor)
         if exponent is None:
             return self._scale(factor)

@@ -31,6 +31,7 @@ from ivexpm.arithmetic.rounding import (
     two_sum,
 )
 from ivexpm.arithmetic.scalars import Scalar, as_disc
+from ivexpm.interruption import checkpoint
 
 ENTRYWISE = 0  # in place of a number of splits: every term is formed exactly, without BLAS
 
@@ -149,6 +150,7 @@ class DoubleWord(Arithmetic):
         return self._normalised(high, low, rad * inflation(2 * len(terms) + 6))
 
     def __matmul__(self, other: DoubleWord) -> DoubleWord:
+        checkpoint()
         if self.splits == ENTRYWISE:
             high, low = exact_products.entrywise(self.high, self.low, other.high, other.low)
             error = exact_products.entrywise_error(self.shape[1])

@@ -19,6 +19,7 @@ from ivexpm.arithmetic.rounding import (
     touched,
 )
 from ivexpm.arithmetic.scalars import Scalar, to_endpoints
+from ivexpm.interruption import checkpoint
 
 
 class Endpoints(Arithmetic):
@@ -107,6 +108,7 @@ class Endpoints(Arithmetic):
         )
 
     def __matmul__(self, other: Endpoints) -> Endpoints:
+        checkpoint()
         terms = self.shape[1]
         if terms == 1:
             return self * other

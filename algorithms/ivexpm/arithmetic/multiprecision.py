@@ -18,6 +18,7 @@ from ivexpm.arithmetic.conversion import enclose_parts, rectangle_to_disc
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.scalars import Scalar, as_disc
+from ivexpm.interruption import checkpoint
 
 
 @functools.lru_cache(maxsize=16)
@@ -154,7 +155,11 @@ class Multiprecision(Arithmetic):
         return self._new(self.entries + other.entries)
 
     def __matmul__(self, other: Multiprecision) -> Multiprecision:
-        return self._new(self.entries @ other.entries)
+        product = np.empty((self.shape[0], other.shape[1]), object)
+        for i, row in enumerate(self.entries):
+            checkpoint()
+            product[i] = row @ other.entries
+        return self._new(product)
 
     def _scale(self, factor: Scalar) -> Multiprecision:
         number = self._number(factor)
@@ -168,7 +173,7 @@ class Multiprecision(Arithmetic):
         np.fill_diagonal(off, self.context.mpf(0))
         own = (diagonal[:, None] + diagonal[None, :]) * off
         np.fill_diagonal(own, [x * x if _is_rectangle(x) else x**2 for x in diagonal])
-        return self._new(off @ off + own)
+        return self._new(off) @ self._new(off) + self._new(own)
 
     def as_mpmath(self) -> Any:
         """The entries, with all their bits, as a matrix of mpmath's global interval context."""

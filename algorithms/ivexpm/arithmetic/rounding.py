@@ -11,6 +11,8 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ivexpm.interruption import checkpoint
+
 Array = NDArray[Any]
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -148,6 +150,7 @@ def touched(left: Array, right: Array) -> Array:
 
 def matmul_up(left: Array, right: Array) -> Array:
     """An upper bound on the product of two nonnegative matrices, with 0 * inf = 0."""
+    checkpoint()
     terms = left.shape[-1]
     product = left @ right
     if not product.max(initial=0.0) < np.inf:

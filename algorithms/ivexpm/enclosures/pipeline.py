@@ -14,6 +14,7 @@ from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import REGISTRY, Method, find_method
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_PRECISE_SIZE
 from ivexpm.linalg.transforms import Similarity, similarity
 
@@ -55,6 +56,7 @@ def enclose(
     problem: Problem, name: str, options: dict[str, Any], **modes: Any
 ) -> tuple[IntervalMatrix, Run]:
     """Run a method; `modes` are the switches of `Run`."""
+    checkpoint()
     method = find_method(name)
     run = Run(problem, method.check(options), **modes)
     if problem.size == 0:

@@ -7,9 +7,11 @@ import numpy as np
 import scipy.linalg
 
 from ivexpm.arithmetic.rounding import Array
+from ivexpm.errors import IvexpmError
 
 # Bavely and Stewart's bound on each coupling, which keeps the basis well conditioned.
 LARGEST_COUPLING = 100.0
+MAX_PRECISE_EIGENPAIRS = 16  # mpmath's QR iteration is slow, and cannot be interrupted
 
 
 def eigenpairs(matrix: Array) -> tuple[Array, Array]:
@@ -20,6 +22,11 @@ def eigenpairs(matrix: Array) -> tuple[Array, Array]:
 
 def precise_eigenpairs(entries: Array, bits: int) -> tuple[list[Any], Array]:
     """Eigenvalues and unit eigenvectors, as mpmath numbers, of a matrix of point intervals."""
+    if len(entries) > MAX_PRECISE_EIGENPAIRS:
+        raise IvexpmError(
+            f'With precision, "spectral" takes up to {MAX_PRECISE_EIGENPAIRS} rows. '
+            'Use another method, such as "pade".'
+        )
     context = mpmath.MPContext()
     context.prec = bits
     rows = [[context.make_mpc((x.real._mpi_[0], x.imag._mpi_[0])) for x in row] for row in entries]

@@ -10,6 +10,10 @@ from ivexpm.arithmetic.rounding import ETA, Array, inflation, matmul_up
 from ivexpm.errors import IvexpmError
 
 
+class NotRegular(IvexpmError):
+    """A matrix could not be proved regular."""
+
+
 def solve(q: M, p: M, name: str = "the matrix") -> M:
     """Enclose Q⁻¹P for all members Q and P, which proves every Q regular.
 
@@ -66,7 +70,7 @@ def _contraction(c: Array, name: str) -> tuple[Array, Array, float]:
     raise _not_regular(name)
 
 
-def _not_regular(name: str) -> IvexpmError:
-    return IvexpmError(
+def _not_regular(name: str) -> NotRegular:
+    return NotRegular(
         f"Could not prove that {name} is regular: it is too wide or too ill-conditioned."
     )

@@ -10,7 +10,7 @@ from ivexpm.arithmetic.double_word import finer
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg import bases
 from ivexpm.linalg.balancing import balancing_factors
-from ivexpm.linalg.solve import inverse
+from ivexpm.linalg.solve import NotRegular, inverse
 
 BASES = {
     "eigenvector": lambda matrix: bases.eigenpairs(matrix)[1],
@@ -37,7 +37,7 @@ def similarity(a: Arithmetic, kind: str) -> Similarity:
         inside = a.complexified() if through_complex else a
         v = finer(inside).constant(basis)
         w = inverse(v, f"the {kind} basis")
-    except (IvexpmError, np.linalg.LinAlgError) as error:
+    except (NotRegular, np.linalg.LinAlgError) as error:
         raise IvexpmError(
             f'{error} The matrix may be defective: use transform="schur" or "block-diagonal".'
         ) from None

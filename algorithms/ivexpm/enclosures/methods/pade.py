@@ -16,7 +16,7 @@ from ivexpm.enclosures.scaling import scale_and_square
 from ivexpm.enclosures.series import powers_of
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.norms import Norm
-from ivexpm.linalg.solve import solve
+from ivexpm.linalg.solve import NotRegular, solve
 
 MAX_DEGREE = 300
 TARGET = Decimal(1)
@@ -100,7 +100,7 @@ def pade(a: M, run: Run) -> M:
             run.scaled_norm, right_side = float(norm.value), p + remainder
         try:
             return solve(q, right_side, "Padé's denominator")
-        except IvexpmError as error:
+        except NotRegular as error:
             raise IvexpmError(f"{error} Raise squarings.") from None
 
     return scale_and_square(a, run, approximant, target=TARGET, norm="2", square="optimal")
