@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import ivexpm
@@ -50,7 +50,7 @@ class Problem:
 
     @classmethod
     def of(cls, settings: Settings) -> "Problem":
-        return cls(settings.cells, settings.time, settings.uncertainty, settings.parameters)
+        return _problem(settings.cells, settings.time, settings.uncertainty, settings.parameters)
 
     @cached_property
     def time(self) -> Fraction:
@@ -68,6 +68,9 @@ class Problem:
             if radius < 0:
                 raise IvexpmError("a radius cannot be negative.")
             return matrix.widen(radius) if radius else matrix
+
+
+_problem = lru_cache(maxsize=2)(Problem)  # so that all views share one reading of the texts
 
 
 @dataclass(frozen=True)

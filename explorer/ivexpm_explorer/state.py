@@ -1,6 +1,7 @@
 """The one serialisable state, which every view observes."""
 
 import json
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
@@ -13,6 +14,9 @@ from ivexpm.enclosures import REGISTRY
 FORMAT_VERSION = 1
 MAX_SIZE = 200
 DIGITS = range(3, 18)
+DEFAULT_METHOD = "scaling-squaring"
+PAGES = ("explore", "compare", "bounds", "simulate", "lessons")
+PROBLEM_FIELDS = ("cells", "parameters", "time", "uncertainty")
 
 Cells = tuple[tuple[str, ...], ...]
 
@@ -48,11 +52,13 @@ class Settings:
     cells: Cells
     time: str = "1"
     uncertainty: str = "0"
-    method: str = "scaling-squaring"
+    method: str = DEFAULT_METHOD
     options: Mapping[str, Any] = field(default_factory=dict)  # those left out are automatic
     entry: tuple[int, int] = (0, 0)
     digits: int = 6
     parameters: str = ""  # lines such as k = [0.9, 1.1]
+    page: str = "explore"  # the one on show
+    pages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # their own JSON values
 
     def __post_init__(self) -> None:
         cells = square_cells(self.cells)
@@ -60,6 +66,8 @@ class Settings:
             raise IvexpmError(
                 f"There is no method {self.method!r}. Choose one of {', '.join(REGISTRY)}."
             )
+        if self.page not in PAGES:
+            raise IvexpmError(f"There is no page {self.page!r}. Choose one of {', '.join(PAGES)}.")
         row, column = (min(max(index, 0), len(cells) - 1) for index in self.entry)
         options = {
             name: tuple(value) if isinstance(value, list) else value
@@ -69,6 +77,10 @@ class Settings:
         object.__setattr__(self, "cells", cells)
         object.__setattr__(self, "entry", (row, column))
         object.__setattr__(self, "options", options)
+
+    @property
+    def matrix_texts(self) -> tuple[Cells, str, str]:
+        return self.cells, self.parameters, self.uncertainty
 
     def to_json(self) -> str:
         return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, ensure_ascii=False)
@@ -105,9 +117,12 @@ class State(traitlets.HasTraits):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings=settings)
+        self.lock = threading.RLock()  # one for all views, so that they cannot deadlock
+        self.given: tuple[tuple[Cells, str, str], Any] | None = None  # texts, and their source
 
     def update(self, **changes: Any) -> None:
-        self.settings = replace(self.settings, **changes)
+        with self.lock:
+            self.settings = replace(self.settings, **changes)
 
     def watch(self, callback: Callable[[], None], *names: str) -> None:
         """Call back now, and whenever one of the named fields (by default, any) changes."""

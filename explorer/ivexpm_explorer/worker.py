@@ -7,7 +7,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from ivexpm.interruption import time_limit
+
 T = TypeVar("T")
+
+TIME_LIMIT_SECONDS = 20.0
 
 
 @dataclass
@@ -15,6 +19,7 @@ class _Job:
     work: Callable[[threading.Event], Any]
     deliver: Callable[[Any], None]
     delay: float
+    on_error: Callable[[Exception], None]
     cancelled: threading.Event = field(default_factory=threading.Event)
 
 
@@ -40,11 +45,12 @@ class LatestWorker:
         work: Callable[[threading.Event], T],
         deliver: Callable[[T], None],
         delay: float = 0.0,
+        on_error: Callable[[Exception], None] | None = None,
     ) -> None:
         """Run `deliver(work(cancelled))` after `delay` seconds. Long work may poll `cancelled`."""
         with self._lock:
             self.cancel()
-            self._waiting = self._latest = _Job(work, deliver, delay)
+            self._waiting = self._latest = _Job(work, deliver, delay, on_error or self._on_error)
             if self._idle.is_set():
                 self._idle.clear()
                 threading.Thread(target=self._drain, name="ivexpm-worker", daemon=True).start()
@@ -74,11 +80,12 @@ class LatestWorker:
 
     def _run(self, job: _Job) -> None:
         try:
-            result = job.work(job.cancelled)
+            with time_limit(TIME_LIMIT_SECONDS, job.cancelled):
+                result = job.work(job.cancelled)
             with self._lock:
                 if not job.cancelled.is_set():
                     job.deliver(result)
         except Exception as error:  # Uncaught, it would show nothing on the page.
             with self._lock:
                 if not job.cancelled.is_set():
-                    self._on_error(error)
+                    job.on_error(error)

@@ -71,7 +71,7 @@ class ExplorePage(w.Box):
         super().close()
 
     def _build_inputs(self) -> w.Widget:
-        self.editor = MatrixEditor(self._state)
+        self.editor = MatrixEditor(state=self._state)
         self.time = time_slider(self._state)
         self.uncertainty = uncertainty_slider(self._state)
         self.picker = MethodPicker(self._state)

@@ -29,7 +29,7 @@ def _letters(text: str) -> int:
 class MatrixEditor(w.Box):
     """Edits the cell texts of a state. Its page reports what is wrong through `show_error`."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, *, state: State) -> None:
         self._state = state
         self._edits = UserEdits()
         self._cell_layout = w.Layout()

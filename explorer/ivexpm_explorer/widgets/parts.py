@@ -16,9 +16,16 @@ def static_text(name: str) -> str:
     return (files("ivexpm_explorer") / "static" / name).read_text(encoding="utf-8")
 
 
+@cache
+def _css() -> str:
+    names = (item.name for item in (files("ivexpm_explorer") / "static").iterdir())
+    others = sorted(name for name in names if name.endswith(".css") and name != "explorer.css")
+    return "\n".join(map(static_text, ["explorer.css", *others]))
+
+
 def stylesheet() -> w.HTML:
     """The styles of everything inside a widget that has the class `ivexpm`."""
-    return styled(w.HTML(f"<style>{static_text('explorer.css')}</style>"), "ivexpm-hidden")
+    return styled(w.HTML(f"<style>{_css()}</style>"), "ivexpm-hidden")
 
 
 def method_colour(name: str) -> str:
@@ -59,6 +66,22 @@ class Note(w.HTML):
 
     def say(self, text: str) -> None:
         self.value = escape(text)
+
+
+class Progress(w.HTML):
+    """A thin bar with a label, which floats over its parent so that nothing jumps."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.add_class("ivexpm-working")
+
+    def show(self, fraction: float | None, label: str = "") -> None:
+        value = "" if fraction is None else f' value="{fraction:.3f}"'
+        words = f"<small>{escape(label)}</small>" if label else ""
+        self.value = f'<progress aria-label="{escape(label or "Working")}"{value}></progress>{words}'
+
+    def hide(self) -> None:
+        self.value = ""
 
 
 class UserEdits:
