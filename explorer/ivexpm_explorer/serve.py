@@ -1,14 +1,21 @@
-"""The `ivexpm-explorer` command: serve the dashboards with Voila on loopback."""
+"""The `ivexpm-explorer` command: serve the dashboards with Voila."""
 
 import argparse
+import ipaddress
 import os
-from collections.abc import Sequence
+import re
+import secrets
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from traitlets.config import Config
 
 PACKAGE = Path(__file__).resolve().parent
 DEFAULT_PORT = 8866
+DEFAULT_PREHEAT = 2
+LOOPBACK = "127.0.0.1"
+CULL_SECONDS = 120
+MESSAGE_BYTES = 32 * 2**20  # well above the upload limit, since a larger message is lost silently
 NOTEBOOK = "explorer.ipynb"
 BLAS_THREAD_VARIABLES = (
     "OPENBLAS_NUM_THREADS",
@@ -24,22 +31,51 @@ def apps_directory() -> Path:
     return checkout if (checkout / NOTEBOOK).is_file() else PACKAGE / "apps"
 
 
-def voila_config(port: int | None, open_browser: bool) -> Config:
+def voila_config(
+    port: int | None,
+    open_browser: bool,
+    *,
+    host: str = LOOPBACK,
+    base_url: str = "/",
+    token: str | None = None,
+    preheat: int = DEFAULT_PREHEAT,
+) -> Config:
     """Configure Voila. Without a port, it takes the first free one from the default on."""
     config = Config()
-    config.Voila.ip = "127.0.0.1"
+    config.Voila.ip = host
     config.Voila.port = DEFAULT_PORT if port is None else port
     if port is not None:
         config.Voila.port_retries = 0
     config.Voila.open_browser = open_browser
+    config.Voila.base_url = base_url
+    config.Voila.token = token
+    config.Voila.tornado_settings = {"websocket_max_message_size": MESSAGE_BYTES}
     config.VoilaConfiguration.template = "ivexpm"
     config.VoilaConfiguration.allow_template_override = "NO"
-    config.VoilaConfiguration.preheat_kernel = True
-    config.VoilaConfiguration.default_pool_size = 1
-    # The kernel of a visitor who has left would otherwise live on.
-    config.MappingKernelManager.cull_idle_timeout = 600
-    config.MappingKernelManager.cull_interval = 60
+    config.VoilaConfiguration.show_tracebacks = False
+    config.VoilaConfiguration.strip_sources = True
+    config.VoilaConfiguration.file_allowlist = []
+    config.VoilaConfiguration.preheat_kernel = preheat > 0
+    config.VoilaConfiguration.default_pool_size = preheat
+    config.VoilaConfiguration.multi_kernel_manager_class = "ivexpm_explorer.server.ClassroomKernels"
+    # The kernel of a visitor who has left would otherwise live on. An open page keeps its own.
+    config.MappingKernelManager.cull_idle_timeout = CULL_SECONDS
+    config.MappingKernelManager.cull_interval = CULL_SECONDS // 4
     return config
+
+
+def choose_token(host: str, token: str | None, no_token: bool) -> str | None:
+    """Beyond loopback a token is made up, unless the user gave one or asked for none."""
+    if no_token:
+        return None
+    return token or (None if _is_loopback(host) else secrets.token_urlsafe(18))
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def prepare_environment() -> None:
@@ -52,33 +88,91 @@ def prepare_environment() -> None:
 def serve(notebook: Path, config: Config) -> None:
     """Serve one notebook until interrupted."""
     prepare_environment()
-    from voila.app import Voila
+    from ivexpm_explorer.server import Server
 
-    app = Voila.instance(config=config)
+    app = Server.instance(config=config)
     app.initialize([str(notebook)])
     app.start()
 
 
-def _port(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= 65535):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 65535")
-    return int(text)
+def _whole_number(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}"
+            )
+        return int(text)
+
+    return read
 
 
-def main(argv: Sequence[str] | None = None) -> None:
+def _base_url(text: str) -> str:
+    if not re.fullmatch(r"[\w/@.%~-]*", text, re.ASCII):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a path such as /course/explorer/")
+    return "/".join(["", *filter(None, text.split("/")), ""])
+
+
+def _token(text: str) -> str:
+    if not re.fullmatch(r"[\w.~-]+", text, re.ASCII):
+        raise argparse.ArgumentTypeError("a token is made of letters, digits and the signs . _ ~ -")
+    return text
+
+
+def _host(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the address is empty; 0.0.0.0 means every interface")
+    return text
+
+
+def _folder(text: str) -> Path:
+    if not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a folder")
+    return Path(text).resolve()
+
+
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ivexpm-explorer",
         description="Explore enclosures of the exponential of an interval matrix in the browser.",
     )
-    parser.add_argument(
-        "--port",
-        type=_port,
+    add = parser.add_argument
+    port_help = f"port (default: {DEFAULT_PORT}, or a free one near it)"
+    add("--port", type=_whole_number(1, 65535), metavar="N", help=port_help)
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--host", type=_host, default=LOOPBACK, help="address to listen on (default: %(default)s)")
+    add("--base-url", type=_base_url, default="/", metavar="PATH", help="path to serve under")
+    access = parser.add_mutually_exclusive_group().add_argument
+    access("--token", type=_token, help="require this token (beyond loopback, one is made up)")
+    access("--no-token", action="store_true", help="let in anyone who can reach the address")
+    preheat_help = "kernels kept ready for new visitors (default: %(default)s)"
+    add(
+        "--preheat",
+        type=_whole_number(0, 100),
+        default=DEFAULT_PREHEAT,
         metavar="N",
-        help=f"port on 127.0.0.1 (default: {DEFAULT_PORT}, or a free one near it)",
+        help=preheat_help,
     )
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    arguments = parser.parse_args(argv)
-    serve(apps_directory() / NOTEBOOK, voila_config(arguments.port, not arguments.no_browser))
+    add("--lessons", type=_folder, metavar="DIR", help="a folder of further lessons")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = build_parser()
+    given = parser.parse_args(argv)
+    if given.lessons:
+        os.environ["IVEXPM_LESSONS"] = str(given.lessons)
+    config = voila_config(
+        given.port,
+        not given.no_browser,
+        host=given.host,
+        base_url=given.base_url,
+        token=choose_token(given.host, given.token, given.no_token),
+        preheat=given.preheat,
+    )
+    try:
+        serve(apps_directory() / NOTEBOOK, config)
+    except OSError as error:
+        parser.exit(1, f"{parser.prog}: cannot listen on {given.host}: {error}\n")
 
 
 if __name__ == "__main__":
