@@ -74,7 +74,7 @@ def test_both_ends_of_a_parameter_are_enclosed(a, b, low, width):
         ("1/2k", "two readings"),
         ("2e", "not a number"),
         ("2e-k", "exponent"),
-        ("k + 2i", "imaginary"),
+        ("k ± 2i", "must be real"),
         ("k + inf", "not finite"),
         ("k²", "unexpected"),
         ("k^2", "unexpected"),

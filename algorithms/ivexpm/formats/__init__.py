@@ -2,7 +2,8 @@
 
 Reading has three steps, and a new notation belongs to one of them: `layout` cuts a text into
 cells, `entries` gives the exact bounds of one cell, and `reader` rounds those outward, once.
-With named parameters, `definitions` reads their lines and `expressions` the cells that use them.
+`definitions` reads the lines that name parameters, and `expressions` the cells that use a name or
+the imaginary unit.
 """
 
 from ivexpm.formats.definitions import split_definitions

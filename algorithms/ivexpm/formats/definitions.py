@@ -12,6 +12,7 @@ from ivexpm.formats.layout import LINE_ENDS, check_text
 from ivexpm.formats.linear import Linear
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.names import check_name
+from ivexpm.formats.values import Value
 from ivexpm.limits import MAX_PARAMETERS
 
 MAX_DEFINITIONS = 4 * MAX_PARAMETERS  # constants count too
@@ -23,7 +24,7 @@ _STATEMENT = re.compile(f"[^;{LINE_ENDS}]+")
 class Definitions:
     """The value of each name, and the range of those that are uncertain parameters."""
 
-    values: dict[str, Linear] = field(default_factory=dict)
+    values: dict[str, Value] = field(default_factory=dict)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
@@ -78,12 +79,15 @@ def _define(line: str, definitions: Definitions) -> None:
     if name in definitions.values:
         raise IvexpmError(f"{quoted(name)} is defined twice.")
     value = read_expression(text, definitions.values)
-    if value.rad:
-        if value.slopes:
+    real = value.real
+    if value.is_complex and (real.rad or value.imag.rad or value.disc):
+        raise IvexpmError("a parameter is real. Name its two parts, and write a + i*b.")
+    if real.rad:
+        if real.slopes:
             raise IvexpmError("it mixes parameters with a range. Give the range a name of its own.")
-        low, high = value.mid - value.rad, value.mid + value.rad
+        low, high = real.mid - real.rad, real.mid + real.rad
         if math.isinf(float_down(low)) or math.isinf(float_up(high)):
             raise IvexpmError("it is out of range: the largest double is about 1.8e308.")
         definitions.ranges[name] = float(low), float(high)
-        value = Linear(value.mid, Fraction(0), {name: value.rad})
+        value = Value(Linear(real.mid, Fraction(0), {name: real.rad}))
     definitions.values[name] = value

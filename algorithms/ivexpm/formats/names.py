@@ -8,10 +8,11 @@ from ivexpm.formats.messages import quoted
 # Superscripts count as letters in `re`, but k² is no name.
 _NOT_SUPERSCRIPT = "\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u207f"
 NAME = re.compile(rf"[^\W\d_{_NOT_SUPERSCRIPT}][^\W{_NOT_SUPERSCRIPT}]*")
+IMAGINARY = re.compile(r"[ijIJ]|im")
 
 _RESERVED = (
     (re.compile(r"nan|inf|infinity", re.IGNORECASE), "it is not finite"),
-    (re.compile(r"[ijIJ]|im"), "it is kept for the imaginary unit"),
+    (IMAGINARY, "it is kept for the imaginary unit"),
     (re.compile(r"[eE]([0-9].*)?"), "after a number it reads as an exponent, as in 2e-1"),
 )
 

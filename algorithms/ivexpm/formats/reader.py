@@ -1,7 +1,8 @@
 """From text to an interval matrix: the one place where what was typed is rounded."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
@@ -9,17 +10,29 @@ import numpy as np
 
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count
-from ivexpm.arithmetic.rounding import float_down, float_up
+from ivexpm.arithmetic.rounding import Array, as_complex, float_down, float_up
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.definitions import Definitions, read_definitions, split_definitions
 from ivexpm.formats.entries import clean_entry, read_entry
 from ivexpm.formats.expressions import has_names, read_expression
 from ivexpm.formats.grid import check_shape
 from ivexpm.formats.layout import split_cells
+from ivexpm.formats.linear import Linear
 from ivexpm.formats.messages import cell_error, quoted
 
-# For each parameter, the enclosed entries of its generator that are not zero.
-_Slopes = dict[str, dict[tuple[int, int], tuple[float, float]]]
+_Place = tuple[int, int]
+_Ends = tuple[float, float]
+_Sparse = dict[_Place, _Ends]
+
+
+@dataclass
+class _Extras:
+    """What cells hold beyond the bounds of their real part, each parameter at its midpoint."""
+
+    imaginary: _Sparse = field(default_factory=dict)
+    discs: dict[_Place, float] = field(default_factory=dict)
+    # For each parameter, the real and the imaginary part of its generator.
+    slopes: dict[str, tuple[_Sparse, _Sparse]] = field(default_factory=dict)
 
 
 def parse(text: str) -> IntervalMatrix | ParametricMatrix:
@@ -32,6 +45,11 @@ def parse(text: str) -> IntervalMatrix | ParametricMatrix:
     A line such as `k = [0.9, 1.1]` names a parameter, and `m = 2` a constant. Entries may be linear
     in the parameters: `-2k`, `1 - k`, `-(k1 + k2)/m`, `k + [0, 1]`. `1 -k` is two entries. If an
     entry depends on a parameter, the result is a `ParametricMatrix`.
+
+    The imaginary unit is `i`, `j` or `im`: `1+2i`, `-i`, `i*k`, the disc `(1+2i) ± 0.1`, or the
+    rectangle `[1, 2] + [0, 1]i`. One complex entry makes every entry a disc, the one around its
+    interval or rectangle. Parameters stay real. As in MATLAB, `1 + 2i` is one entry and `1 +2i`
+    is two. So is `2i k`, unless it is in brackets or in a cell of `parse_cells`.
 
     Raises
     ------
@@ -51,6 +69,9 @@ def parse(text: str) -> IntervalMatrix | ParametricMatrix:
 
     >>> parse("0 1; -k -c; k = [0.9, 1.1]; c = 0.2 ± 10%").parameters
     {'k': (0.9, 1.1), 'c': (0.18, 0.22)}
+
+    >>> print(parse("-i  (1+2i) ± 0.5"))
+    0-1i  (1+2i) ± 0.5
     """
     matrix, definitions = split_definitions(text)
     return parse_cells(split_cells(matrix), definitions)
@@ -73,29 +94,38 @@ def parse_cells(
         raise IvexpmError("Expected a list of rows, each a list of cell texts.")
     check_shape(cells)
     defined = read_definitions(definitions)
-    slopes: _Slopes = {}
+    extras = _Extras()
     lower = np.empty((len(cells), len(cells[0])))
     upper = np.empty_like(lower)
     for i, row in enumerate(cells):
-        bounds = [_enclose_cell(cell, i + 1, j + 1, defined, slopes) for j, cell in enumerate(row)]
+        bounds = [_enclose_cell(cell, i + 1, j + 1, defined, extras) for j, cell in enumerate(row)]
         lower[i], upper[i] = zip(*bounds, strict=True)
-        check_parameter_count(len(slopes), lower.size)
-    center = IntervalMatrix(lower, upper)
-    if not slopes:
+        check_parameter_count(len(extras.slopes), lower.size)
+    center = _matrix((lower, upper), extras.imaginary)
+    if extras.discs:
+        radii = np.zeros(lower.shape)
+        for place, radius in extras.discs.items():
+            radii[place] = radius
+        center = center.widen(radii)
+    if not extras.slopes:
         return center
-    ranges = {name: ends for name, ends in defined.ranges.items() if name in slopes}
-    return ParametricMatrix(
-        center, [_generator(slopes[name], lower.shape) for name in ranges], ranges
-    )
+    ranges = {name: ends for name, ends in defined.ranges.items() if name in extras.slopes}
+    parts = (extras.slopes[name] for name in ranges)
+    generators = [_matrix(_dense(real, lower.shape), imaginary) for real, imaginary in parts]
+    return ParametricMatrix(center, generators, ranges)
 
 
-def _generator(
-    entries: dict[tuple[int, int], tuple[float, float]], shape: tuple[int, ...]
-) -> IntervalMatrix:
+def _matrix(real: tuple[Array, Array], imaginary: _Sparse) -> IntervalMatrix:
+    if not imaginary:
+        return IntervalMatrix(*real)
+    return IntervalMatrix(*map(as_complex, real, _dense(imaginary, real[0].shape)))
+
+
+def _dense(entries: Mapping[_Place, _Ends], shape: tuple[int, ...]) -> tuple[Array, Array]:
     lower, upper = np.zeros(shape), np.zeros(shape)
     for place, bounds in entries.items():
         lower[place], upper[place] = bounds
-    return IntervalMatrix(lower, upper)
+    return lower, upper
 
 
 def _is_list(value: object) -> bool:
@@ -105,9 +135,9 @@ def _is_list(value: object) -> bool:
 
 
 def _enclose_cell(
-    cell: str, row: int, column: int, defined: Definitions, slopes: _Slopes
+    cell: str, row: int, column: int, defined: Definitions, extras: _Extras
 ) -> tuple[float, float]:
-    """The bounds of a cell with each parameter at its midpoint. Its slopes go into `slopes`."""
+    """The real bounds of a cell with each parameter at its midpoint; the rest goes in `extras`."""
     if not isinstance(cell, str):
         raise cell_error(row, column, f"expected text, but got {type(cell).__name__}.")
     if not cell.strip():
@@ -120,13 +150,25 @@ def _enclose_cell(
         if (bounds := _enclose_numbers(cell)) is not None:
             return bounds
         value = read_expression(cell, defined.values)
-        spread = value.rad + sum(map(abs, value.slopes.values()))
-        _outward(value.mid - spread, value.mid + spread, cell)  # every member must be in range
-        for name, slope in value.slopes.items():
-            slopes.setdefault(name, {})[row - 1, column - 1] = _outward(slope, slope, cell)
-        return _outward(value.mid - value.rad, value.mid + value.rad, cell)
+        place = row - 1, column - 1
+        for which, part in enumerate((value.real, value.imag)):
+            spread = part.rad + value.disc + sum(map(abs, part.slopes.values()))
+            _outward(part.mid - spread, part.mid + spread, cell)  # every member must be in range
+            for name, slope in part.slopes.items():
+                extras.slopes.setdefault(name, ({}, {}))[which][place] = _outward(
+                    slope, slope, cell
+                )
+        if value.is_complex:
+            extras.imaginary[place] = _at_midpoint(value.imag, cell)
+        if value.disc:
+            extras.discs[place] = float_up(value.disc)
+        return _at_midpoint(value.real, cell)
     except IvexpmError as error:
         raise cell_error(row, column, str(error)) from None
+
+
+def _at_midpoint(part: Linear, entry: str) -> _Ends:
+    return _outward(part.mid - part.rad, part.mid + part.rad, entry)
 
 
 @lru_cache(maxsize=1024)  # large matrices repeat a few entries, 0 above all
