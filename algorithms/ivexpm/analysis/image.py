@@ -1,0 +1,99 @@
+"""Where exp(tA) takes a box of start values in the plane, and what each method makes of it."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.rounding import Array, quietly
+from ivexpm.arithmetic.scalars import as_disc
+from ivexpm.enclosures.pipeline import expm, methods
+from ivexpm.enclosures.problem import Problem
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted, checkpoint, time_limit
+
+START = 0.9, 1.1  # the range of both coordinates
+MEMBERS = 96
+SECONDS_A_METHOD = 1.0
+
+
+@dataclass(frozen=True)
+class Images:
+    """`boxes` are enclosures. `polygons` are computed in floating point, and prove nothing."""
+
+    polygons: Array  # (members, 4 corners, 2), without the members that overflow
+    boxes: dict[str, IntervalMatrix]
+    refusals: dict[str, str]  # why a method has no box
+
+    @quietly
+    def ratio(self, method: str) -> float:
+        """A box's width over the samples', in the coordinate where that is most; NaN if unknown."""
+        if not len(self.polygons):
+            return math.nan
+        extent = np.ptp(self.polygons, axis=(0, 1))
+        ratios = (self.boxes[method].width / extent)[(extent > 0) & np.isfinite(extent)]
+        return float(ratios.max()) if ratios.size else math.nan
+
+
+@quietly
+def start_box_images(A: Any, t: Any = 1) -> Images:
+    """Map the start box by sampled members of a real 2 x 2 matrix, and by each enclosure.
+
+    Examples
+    --------
+    >>> images = start_box_images(IntervalMatrix([[0, 1], [0, -3]], [[0, 1], [0, -2]]))
+    >>> images.ratio("scaling-squaring") < 1.1 < images.ratio("horner")
+    True
+    """
+    problem = Problem.of(A, t)
+    if problem.size != 2 or problem.matrix.is_complex:
+        raise IvexpmError("The image of a start box needs a real 2 x 2 matrix.")
+    low, high = START
+    start = IntervalMatrix([low, low], [high, high])
+    boxes, refusals = {}, {}
+    for name in methods():
+        try:
+            with time_limit(SECONDS_A_METHOD):
+                boxes[name] = expm(A, t, name) @ start
+        except Interrupted:
+            checkpoint()  # the caller's own limit ends everything
+            refusals[name] = f"It takes more than {SECONDS_A_METHOD:g} s."
+        except IvexpmError as error:
+            refusals[name] = str(error)
+    corners = np.array([[low, low], [high, low], [high, high], [low, high]])
+    members = _sampled_members(problem)
+    members = members[np.isfinite(members).all(axis=(1, 2))]
+    polygons = corners @ scipy.linalg.expm(members).transpose(0, 2, 1)
+    return Images(polygons[np.isfinite(polygons).all(axis=(1, 2))], boxes, refusals)
+
+
+def _sampled_members(problem: Problem) -> Array:
+    """tA for the same choices at every call, so that the picture moves smoothly with an edit."""
+    center, time = problem.center, as_disc(problem.time)
+    entries = np.eye(4).reshape(4, 2, 2) * center.rad
+    directions = np.concatenate([entries, problem.generators])
+    directions = directions[directions.any(axis=(1, 2))]
+    count = len(directions)
+    thetas = _thetas(count + bool(time.radius))
+    times = float(time.real) + float(time.radius) * thetas[:, count:].sum(axis=1)
+    members = center.mid + np.tensordot(thetas[:, :count], directions, axes=1)
+    return times[:, None, None] * members
+
+
+def _thetas(count: int) -> Array:
+    """Points of [-1, 1]^count: vertices, where the extremes mostly are, then edges and inside."""
+    if count <= 1:
+        return np.linspace(-1, 1, MEMBERS // 2)[:, None] if count else np.zeros((1, 0))
+    random = np.random.default_rng(0)
+    thetas = random.choice([-1.0, 1.0], (MEMBERS, count))
+    third = MEMBERS // 3
+    if 2**count <= third:
+        thetas[: 2**count] = list(itertools.product([-1.0, 1.0], repeat=count))
+    on_edges = np.arange(third, 2 * third)
+    thetas[on_edges, on_edges % count] = random.uniform(-1, 1, third)
+    thetas[2 * third :] = random.uniform(-1, 1, (third, count))
+    return thetas
