@@ -45,10 +45,10 @@ def test_even_the_hull_wraps_the_image_of_a_rotation():
     angles = np.linspace(1.8, 2.2, 9)
     cos, sin = (IntervalMatrix(f(angles).min(), f(angles).max()) for f in (np.cos, np.sin))
     start = IntervalMatrix(0.9, 1.1)
-    best = (sin * start + cos * start).width
+    best = (cos * start - sin * start).width
     images = start_box_images(parse("0 -w; w 0; w = [0.9, 1.1]"), 2)
     assert (
-        1.5 * np.ptp(images.polygons[..., 1]) < best <= images.boxes["auto"].width[1] < 1.2 * best
+        1.5 * np.ptp(images.polygons[..., 0]) < best <= images.boxes["auto"].width[0] < 1.2 * best
     )
 
 

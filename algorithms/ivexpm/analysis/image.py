@@ -28,6 +28,7 @@ class Images:
     polygons: Array  # (members, 4 corners, 2), without the members that overflow
     boxes: dict[str, IntervalMatrix]
     refusals: dict[str, str]  # why a method has no box
+    overflows: int = 0
 
     @quietly
     def ratio(self, method: str) -> float:
@@ -66,9 +67,12 @@ def start_box_images(A: Any, t: Any = 1) -> Images:
             refusals[name] = str(error)
     corners = np.array([[low, low], [high, low], [high, high], [low, high]])
     members = _sampled_members(problem)
-    members = members[np.isfinite(members).all(axis=(1, 2))]
-    polygons = corners @ scipy.linalg.expm(members).transpose(0, 2, 1)
-    return Images(polygons[np.isfinite(polygons).all(axis=(1, 2))], boxes, refusals)
+    polygons = _finite(corners @ scipy.linalg.expm(_finite(members)).transpose(0, 2, 1))
+    return Images(polygons, boxes, refusals, len(members) - len(polygons))
+
+
+def _finite(stack: Array) -> Array:
+    return stack[np.isfinite(stack).all(axis=(1, 2))]
 
 
 def _sampled_members(problem: Problem) -> Array:

@@ -15,8 +15,8 @@ from ivexpm_explorer.widgets.parts import method_colour
 
 WIDTH, HEIGHT = 400, 310
 LEFT, RIGHT, TOP, BOTTOM = 56, 394, 6, 268
-MOST_ZOOM = 5  # the frame takes in a box only if the samples keep a fifth of its width
-RIM_STEP = 2.5  # pixels between the boxes that the frame cuts off
+MOST_ZOOM = 3  # the frame takes in a box only if the samples keep a third of its width
+RIM_STEP = 2.0  # pixels between the boxes that the frame cuts off
 MUTED = "var(--ivexpm-muted)"
 
 
@@ -149,6 +149,7 @@ def _figure(images: Images, chosen: str | None) -> str:
         refused = (
             f"<details><summary>{len(images.refusals)} without a box</summary>{refused}</details>"
         )
+    lost = f" {images.overflows} samples overflow and are left out." if images.overflows else ""
     return (
         f"<style>{','.join(rules)}{{opacity:1 !important;stroke-width:3}}</style>"
         f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
@@ -157,7 +158,7 @@ def _figure(images: Images, chosen: str | None) -> str:
         '<div class="ivexpm-image-keys"><ul><li><i class="ivexpm-image-sample"></i>'
         f"<span>Sampled members</span><b>width 1×</b></li>{''.join(reversed(keys))}</ul>{refused}"
         f'</div><p class="ivexpm-image-caption">Where exp(tA) takes the box [{START[0]}, '
-        f"{START[1]}]², by each method's defaults; dashed sides lie beyond the frame.</p>"
+        f"{START[1]}]², by each method's defaults; dashed sides lie beyond the frame.{lost}</p>"
     )
 
 
