@@ -1,0 +1,148 @@
+"""Every method on one matrix: its width, proved loss, digits and time, or why it has none."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ivexpm.analysis.hull import Hull, find_hull
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.enclosures.problem import Problem
+from ivexpm.enclosures.registry import REGISTRY, find_method
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted, checkpoint, time_limit
+
+Options = Mapping[str, Any]
+
+# One short run mostly measures caches being filled, so such a run is repeated.
+SHORT_SECONDS, SHORT_RUNS = 0.05, 3
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run of one method. Without an `enclosure`, `reason` says why."""
+
+    method: str
+    seconds: float
+    enclosure: IntervalMatrix | None = None
+    options: Options = field(default_factory=dict)  # as resolved
+    reason: str = ""
+    too_slow: bool = False
+
+    @property
+    def width(self) -> float:
+        """‖wid‖∞, or NaN without an enclosure."""
+        return math.nan if self.enclosure is None else self.enclosure.width_norm
+
+    @property
+    def digits(self) -> float:
+        """The average number of known digits, or NaN without an enclosure."""
+        return math.nan if self.enclosure is None else self.enclosure.digits
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The trials so far, in the order they ran, and the true range if it has been sought."""
+
+    trials: tuple[Trial, ...] = ()
+    hull: Hull | None = None
+
+    def ranked(self) -> list[Trial]:
+        """Narrowest first; those without an enclosure last."""
+        return sorted(self.trials, key=lambda x: (1, 0) if x.enclosure is None else (0, x.width))
+
+    def loss(self, trial: Trial) -> tuple[float, float] | None:
+        """Proved bounds on the trial's width over the true width; None if no spread is proved."""
+        if trial.enclosure is None or self.hull is None or not self.hull.inner.width_norm > 0:
+            return None
+        loss = self.hull.loss(trial.enclosure)
+        return loss.norm_lower, loss.norm_upper
+
+
+def attempt(problem: Problem, method: str, options: Options, seconds: float) -> Trial:
+    """Run a method for at most `seconds`. Only a caller's own time limit raises."""
+    started = time.perf_counter()
+    try:
+        with time_limit(seconds):
+            enclosure, run = enclose(problem, method, dict(options))
+    except Interrupted:
+        checkpoint()
+        reason = f"Too slow: stopped after {seconds:.2g} s."
+        return Trial(method, time.perf_counter() - started, reason=reason, too_slow=True)
+    except IvexpmError as error:
+        return Trial(method, time.perf_counter() - started, reason=str(error))
+    return Trial(method, time.perf_counter() - started, enclosure, run.options)
+
+
+def attempt_hull(problem: Problem, seconds: float, grace: float, rtol: float = 1e-3) -> Hull | None:
+    """Search for `seconds`. None if the step under way does not end within `grace` more."""
+    try:
+        with time_limit(seconds + grace):
+            return find_hull(problem, rtol, seconds)
+    except Interrupted:
+        checkpoint()
+        return None
+
+
+def compare(
+    A: Any,
+    t: Any = 1.0,
+    methods: Iterable[str] | None = None,
+    *,
+    options: Mapping[str, Options] | None = None,
+    seconds: float = 10.0,
+    hull_seconds: float = 2.0,
+    budget: float = math.inf,
+    progress: Callable[[Comparison], object] | None = None,
+) -> Comparison:
+    """Run each method, by default all of them, and then search for the true range.
+
+    Parameters
+    ----------
+    options : mapping, optional
+        For a method's name, its options. The others follow their papers' rules.
+    seconds : float
+        The time after which one method is given up as too slow.
+    hull_seconds : float
+        How long to search for the true range, which the losses need. 0 leaves it out.
+    budget : float
+        Seconds in all. Slow methods are stopped sooner, so that every one gets a turn.
+    progress : callable, optional
+        Called with the comparison so far, after each method.
+
+    >>> import ivexpm
+    >>> result = compare(ivexpm.parse("0 1; 0 [-3, -2]"), methods=["taylor", "horner"])
+    >>> [(x.method, round(result.loss(x)[0])) for x in result.ranked()]
+    [('horner', 21), ('taylor', 110)]
+    """
+    problem, options = Problem.of(A, t), options or {}
+    names = list(REGISTRY if methods is None else methods)
+    for name in (*names, *options):
+        find_method(name)
+    result, deadline = Comparison(), time.monotonic() + budget
+
+    def share(parts: float) -> float:
+        return max(deadline - time.monotonic(), 0.0) / parts
+
+    for done, name in enumerate(names):
+        # Twice an equal share, since most methods leave theirs unused.
+        allowed = min(seconds, share((len(names) - done + 2) / 2))
+        trial = _timed(problem, name, options.get(name, {}), allowed)
+        result = Comparison((*result.trials, trial))
+        if progress:
+            progress(result)
+    if hull_seconds > 0:
+        search = min(hull_seconds, share(2))
+        hull = attempt_hull(problem, search, min(seconds, share(1) - search))
+        result = replace(result, hull=hull)
+    return result
+
+
+def _timed(problem: Problem, method: str, options: Options, seconds: float) -> Trial:
+    trial = attempt(problem, method, options, seconds)
+    if trial.enclosure is None or trial.seconds > SHORT_SECONDS:
+        return trial
+    again = (attempt(problem, method, options, seconds) for _ in range(SHORT_RUNS - 1))
+    return replace(trial, seconds=min(x.seconds for x in (trial, *again)))

@@ -1,0 +1,145 @@
+import math
+
+import numpy as np
+import pytest
+
+import ivexpm
+from ivexpm.analysis.bound_study import BOUNDS
+from ivexpm_explorer.bound_texts import TEXTS
+from ivexpm_explorer.dashboards import compare as compare_module
+from ivexpm_explorer.dashboards.bounds import BoundsPage
+from ivexpm_explorer.dashboards.compare import ComparePage
+
+TEXT = "0 1; [-1.1, -0.9] -0.2"
+A = ivexpm.parse(TEXT)
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    monkeypatch.setattr(compare_module, "ONE_RUN", 10.0)  # so that load cannot make one too slow
+    pages = []
+
+    def open_page(kind, *arguments, **keywords):
+        pages.append(kind(*arguments, **keywords))
+        return settled(pages[-1])
+
+    yield open_page
+    for page in pages:
+        page.close()
+
+
+def settled(page):
+    assert page.wait(60)
+    return page
+
+
+def trial(page, method):
+    return next(x for x in page.result.trials if x.method == method)
+
+
+def test_compare_lists_every_method_and_draws_both_sweeps(opened):
+    page = opened(ComparePage, TEXT)
+    assert page.error.value == ""
+    assert trial(page, "pade").enclosure == ivexpm.expm(A, method="pade")
+    assert all(f'data-pick="{name}"' in page.table.html for name in ivexpm.methods())
+    assert "negative" in trial(page, "metzler").reason
+    assert "negative" in page.table.html
+    plot = page.uncertainty_plot
+    own = np.isclose(plot.lines["pade"].x, -1)
+    assert plot.lines["pade"].y[own] == pytest.approx(math.log10(trial(page, "pade").width))
+    assert plot.inner.y[own] < plot.lines["pade"].y[own]
+
+    assert len(plot.lines["taylor"].x) == 0
+    page.toggles.pick("taylor")
+    assert "taylor" in settled(page).values["lines"]
+    assert len(plot.lines["taylor"].x) > 5
+
+
+def test_a_click_on_the_map_sets_both_and_reruns_only_that_method(opened):
+    page = opened(ComparePage, TEXT, method="auto")
+    before = trial(page, "taylor")
+    assert "has no order" in page.map_caption.value
+    page.map.pick("3,3")
+    settled(page)
+    assert page.method == "scaling-squaring"
+    assert page.state.settings.options == {"order": 3, "squarings": 3}
+    expected = ivexpm.expm(A, method=page.method, order=3, squarings=3)
+    assert trial(page, page.method).enclosure == expected
+    assert trial(page, "taylor") is before
+    page.map.move(-1, 0)
+    page.map.pick("not a cell")
+    assert page.state.settings.options == {"order": 3, "squarings": 1}
+
+
+def test_the_last_of_many_edits_wins_and_a_bad_one_dims_the_page(opened):
+    page = opened(ComparePage, "1")
+    for k in range(20):
+        page.matrix = [[k / 8]]
+    assert trial(settled(page), "horner").enclosure == ivexpm.expm([[19 / 8]], method="horner")
+    assert "compare the digits" in page.table_caption.value
+    page.state.update(time="soon")
+    assert settled(page).result is None
+    assert "dimmed" in page.error.value
+
+
+def test_methods_that_are_too_slow_are_said_to_be(opened, monkeypatch):
+    monkeypatch.setattr(compare_module, "ONE_RUN", 0.0)
+    page = opened(ComparePage, TEXT)
+    assert page.error.value == ""
+    assert page.table.html.count("Too slow") == len(ivexpm.methods())
+    assert "too slow" in page.map_caption.value
+    assert "Too slow" in page.uncertainty_plot.caption.value
+
+
+@pytest.mark.parametrize("kind", [ComparePage, BoundsPage])
+@pytest.mark.parametrize("text", ["[800, 900]", "1e-320", "1+2i"])
+def test_extreme_matrices_are_drawn(opened, monkeypatch, kind, text):
+    monkeypatch.setattr(compare_module, "SWEEP", 0.5)
+    page = opened(kind, text)
+    assert page.error.value == ""
+    assert "nan" not in page.table.html.lower()
+    assert page.result is not None
+
+
+@pytest.mark.parametrize("kind", [ComparePage, BoundsPage])
+def test_a_hidden_page_computes_nothing_and_damaged_values_give_a_message(opened, kind):
+    page = opened(kind, "1", active=False)
+    page.store(lines=[["<b>"]], bound={"<b>": 1}, order=10**9)
+    assert settled(page).result is None
+    page.active = True
+    assert settled(page).result is not None
+    assert "saved" in page.notice.value
+
+
+def test_every_bound_is_drawn_above_its_error_with_its_formula(opened):
+    assert list(TEXTS) == list(BOUNDS)
+    page = opened(BoundsPage, TEXT)
+    formulas = set()
+    for name in BOUNDS:
+        page.tabs.pick(name)
+        assert settled(page).result.choice.bound == name
+        formulas.add(page.formula.value)
+        assert bool(page.substitute.value) == (name in ("bernstein", "shao"))
+        for curves in (page.by_order, page.by_norm):
+            gaps = curves.bound.y - curves.actual.y
+            assert (gaps[np.isfinite(gaps)] >= 0).all()
+            assert np.isfinite(gaps).sum() >= 10
+    assert len(formulas) == len(BOUNDS)
+
+
+def test_the_sliders_move_the_choice_the_nodes_and_the_ellipse(opened):
+    page = opened(BoundsPage, TEXT)
+    page.sliders["order"].value, page.sliders["norm"].value = 14, 3
+    found = settled(page).result.by_bound
+    assert found["liou"].bound == ivexpm.bounds.liou(3, 14)
+    assert found["contour"].bound == math.inf
+    assert page.contour.drawing.value.count("<circle") == 14
+    assert "outside the contour" in page.contour.caption.value
+    assert "ρ = 32" in page.ellipse.legend.value
+
+
+def test_a_large_matrix_keeps_its_bounds_and_says_what_is_left_out(opened):
+    page = opened(BoundsPage, np.ones((13, 13)))
+    assert "left out" in page.large.value
+    assert np.isfinite(page.by_order.bound.y).all()
+    assert np.isnan(page.by_order.actual.y).all()
