@@ -63,11 +63,17 @@ class Problem:
             read_definitions(self.parameters)
         with _blaming("cells"):
             matrix = parse_cells(self.cells, self.parameters)
+        radius = self.radius
+        with _blaming("uncertainty", "Extra uncertainty: "):
+            return matrix.widen(radius) if radius else matrix
+
+    @cached_property
+    def radius(self) -> Fraction:
         with _blaming("uncertainty", "Extra uncertainty: "):
             radius = _number(self.uncertainty_text)
             if radius < 0:
                 raise IvexpmError("a radius cannot be negative.")
-            return matrix.widen(radius) if radius else matrix
+            return radius
 
 
 _problem = lru_cache(maxsize=2)(Problem)  # so that all views share one reading of the texts
@@ -91,6 +97,11 @@ def number_text(number: Any) -> str:
     return str(number).removesuffix(".0")
 
 
+def _disc_text(mid: complex, radius: float) -> str:
+    text = f"{number_text(mid.real)}{'-' if mid.imag < 0 else '+'}{number_text(abs(mid.imag))}i"
+    return f"({text}) ± {number_text(radius)}" if radius else text
+
+
 def cells_of(A: Any) -> Cells:
     """Cell texts that enclose a matrix, at most one unit in the last place wider at each end."""
     matrix = IntervalMatrix(A)
@@ -98,7 +109,8 @@ def cells_of(A: Any) -> Cells:
         raise IvexpmError(f"The explorer needs a square matrix, not shape {matrix.shape}.")
     check_size(max(matrix.shape))
     if matrix.is_complex:
-        raise IvexpmError("The editor reads real entries only. Use ivexpm.expm for complex ones.")
+        discs = zip(matrix.mid.tolist(), matrix.rad.tolist(), strict=True)
+        return square_cells(map(_disc_text, mids, radii) for mids, radii in discs)
 
     def cell(lower: float, upper: float) -> str:
         low, high = number_text(lower), number_text(upper)

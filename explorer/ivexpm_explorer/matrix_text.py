@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ivexpm import IvexpmError, ParametricMatrix
 from ivexpm.arithmetic.rounding import float_down, float_up
 from ivexpm.formats import split_cells, split_definitions
@@ -59,10 +61,25 @@ def _short(value: Fraction, scale: float) -> str:
 
 
 def _cell(A: ParametricMatrix, i: int, j: int, ends: dict[str, tuple[str, str]]) -> str:
+    entry, generators = A.center[i, j], A.generators[:, i, j]
+    if not entry.is_complex:
+        return _real_part(Fraction(entry.lower), Fraction(entry.upper), generators, ends)
+    real, imag = (
+        _real_part(Fraction(part(entry.mid)), Fraction(part(entry.mid)), part(generators), ends)
+        for part in (np.real, np.imag)
+    )
+    text = f"({real}) + ({imag})*i"
+    return f"({text}) ± {number_text(float(entry.rad))}" if entry.rad else text
+
+
+def _real_part(
+    lower: Fraction, upper: Fraction, generators: Any, ends: dict[str, tuple[str, str]]
+) -> str:
     """Short coefficients, and a constant that takes up exactly what shortening them lost."""
-    lower, upper = Fraction(A.center.lower[i, j]), Fraction(A.center.upper[i, j])
+    if not generators.any():
+        return number_text(float(lower))
     scale, terms = float(max(abs(lower), abs(upper))), ""
-    for (name, texts), generator in zip(ends.items(), A.generators[:, i, j], strict=True):
+    for (name, texts), generator in zip(ends.items(), generators, strict=True):
         if not generator:
             continue
         low, high = map(Fraction, texts)

@@ -1,17 +1,16 @@
 """The one serialisable state, which every view observes."""
 
-import json
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import traitlets
 
 from ivexpm import IvexpmError
 from ivexpm.enclosures import REGISTRY
+from ivexpm_explorer.history import History
 
-FORMAT_VERSION = 1
 MAX_SIZE = 200
 DIGITS = range(3, 18)
 DEFAULT_METHOD = "scaling-squaring"
@@ -64,10 +63,12 @@ class Settings:
         cells = square_cells(self.cells)
         if self.method not in REGISTRY:
             raise IvexpmError(
-                f"There is no method {self.method!r}. Choose one of {', '.join(REGISTRY)}."
+                f"There is no method {self.method!r:.40}. Choose one of {', '.join(REGISTRY)}."
             )
         if self.page not in PAGES:
-            raise IvexpmError(f"There is no page {self.page!r}. Choose one of {', '.join(PAGES)}.")
+            raise IvexpmError(
+                f"There is no page {self.page!r:.40}. Choose one of {', '.join(PAGES)}."
+            )
         row, column = (min(max(index, 0), len(cells) - 1) for index in self.entry)
         options = {
             name: tuple(value) if isinstance(value, list) else value
@@ -82,33 +83,6 @@ class Settings:
     def matrix_texts(self) -> tuple[Cells, str, str]:
         return self.cells, self.parameters, self.uncertainty
 
-    def to_json(self) -> str:
-        return json.dumps({"version": FORMAT_VERSION, **asdict(self)}, ensure_ascii=False)
-
-    @classmethod
-    def from_json(cls, text: str) -> "Settings":
-        try:
-            data = json.loads(text)
-            version = data.pop("version")
-            if version != FORMAT_VERSION:
-                raise IvexpmError(
-                    f"The saved state has version {version!r}, "
-                    f"but this ivexpm reads version {FORMAT_VERSION}."
-                )
-            settings = cls(**data)
-        except IvexpmError:
-            raise
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-            raise IvexpmError(f"The saved state is damaged: {error}") from error
-        texts = [settings.time, settings.uncertainty, settings.parameters]
-        texts += [cell for row in settings.cells for cell in row]
-        if not all(isinstance(text, str) for text in texts):
-            raise IvexpmError("The saved state is damaged: numbers must be stored as text.")
-        counts = (*settings.entry, settings.digits)
-        if not all(isinstance(count, int) for count in counts) or settings.digits not in DIGITS:
-            raise IvexpmError("The saved state is damaged: the entry or the digits are invalid.")
-        return settings
-
 
 class State(traitlets.HasTraits):
     """Holds the current `Settings`. They are replaced whole, so no view sees half an edit."""
@@ -119,6 +93,12 @@ class State(traitlets.HasTraits):
         super().__init__(settings=settings)
         self.lock = threading.RLock()  # one for all views, so that they cannot deadlock
         self.given: tuple[tuple[Cells, str, str], Any] | None = None  # texts, and their source
+        self.history = History(self.update, self.lock)
+        self.observe(lambda change: self.history.record(change.old, change.new), "settings")
+
+    def replace(self, settings: Settings) -> None:
+        with self.lock:
+            self.settings = settings
 
     def update(self, **changes: Any) -> None:
         with self.lock:

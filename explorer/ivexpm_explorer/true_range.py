@@ -1,6 +1,7 @@
 """What is proved about the true range. The only module that asks the core for it."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,6 +21,12 @@ class TrueRange:
 
     problem: Problem
     hull: Hull
+    seconds: float = 0.0  # spent so far
+
+    @property
+    def share_done(self) -> float:
+        """The search ends when all bounds settle or time is up. On a hard case none may settle."""
+        return min(max(self.hull.settled, self.seconds / TIMEOUT_SECONDS), 1.0)
 
     @property
     def running(self) -> bool:
@@ -41,11 +48,12 @@ class TrueRange:
 def find_true_range(
     problem: Problem, progress: Callable[[TrueRange], None], cancel: threading.Event
 ) -> TrueRange:
+    start = time.monotonic()
     hull = ivexpm.hull(
         problem.matrix,
         problem.time,
         timeout=TIMEOUT_SECONDS,
-        progress=lambda snapshot: progress(TrueRange(problem, snapshot)),
+        progress=lambda snapshot: progress(TrueRange(problem, snapshot, time.monotonic() - start)),
         cancel=cancel,
     )
-    return TrueRange(problem, hull)
+    return TrueRange(problem, hull, time.monotonic() - start)

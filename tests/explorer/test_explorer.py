@@ -29,7 +29,7 @@ def state():
 
 @pytest.fixture
 def page(state):
-    page = ExplorePage(state)
+    page = ExplorePage(state=state)
     assert page.wait(30)
     yield page
     page.close()
@@ -45,11 +45,13 @@ def shows(page, text, t=1, method="scaling-squaring", **options):
 def test_the_opening_loss_agrees_with_the_known_hull(state, page):
     page.editor.examples.value = OPENING.title
     assert page.wait(30)
-    claimed = float(re.search(r"<b>([\d.]+) times</b> wider", page.verdict.sentence.value)[1])
+    claimed = float(
+        re.search(r"<b>([\d.]+) times</b> wider", page.panels.verdict.sentence.value)[1]
+    )
     # The hull of this matrix is 812.3 times as wide as its uncertainty, to first order.
     assert claimed == pytest.approx(page.result.width_norm / 812.3e-4, rel=0.02)
-    assert "nearly all of the excess is dependency." in page.verdict.sentence.value
-    widths = [float(x) for x in re.findall(r"width:([\d.]+)%", page.verdict.split.value)]
+    assert "nearly all of the excess is dependency." in page.panels.verdict.sentence.value
+    widths = [float(x) for x in re.findall(r"width:([\d.]+)%", page.panels.verdict.split.value)]
     assert sum(widths) == pytest.approx(100, abs=0.01)
     assert widths[0] == pytest.approx(100 / claimed, rel=0.02)
 
@@ -70,7 +72,7 @@ def test_every_method_runs_and_shows_what_it_chose(page, method):
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_every_example_loads(state, example):
-    editor = MatrixEditor(state)
+    editor = MatrixEditor(state=state)
     editor.examples.value = example.title
     assert editor.examples.value == example.title
     problem = Problem.of(state.settings)
@@ -81,7 +83,7 @@ def test_every_example_loads(state, example):
 
 
 def test_a_family_follows_the_size_until_a_cell_is_edited(state):
-    editor, family = MatrixEditor(state), gallery.get("frommer-11", 9)
+    editor, family = MatrixEditor(state=state), gallery.get("frommer-11", 9)
     editor.examples.value = family.title
     assert [n for _, n in editor.size.options] == [4, 9, 16, 25, 49, 100, 121, 196]
     editor.size.value = 49
@@ -97,10 +99,10 @@ def test_a_family_follows_the_size_until_a_cell_is_edited(state):
 def test_notes_come_and_go(state, page):
     state.update(method="centered", options={"order": 5})
     assert page.wait(30)
-    assert "Order 5 does not give" in page.notes.value
+    assert "Order 5 does not give" in page.panels.notes.value
     state.update(options={})
     assert page.wait(30)
-    assert page.notes.value == ""
+    assert page.panels.notes.value == ""
 
 
 def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
@@ -108,7 +110,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
     squarings.sliders[0].value = 12
     assert not squarings.automatic.value
     assert shows(page, EXAMPLE_1, squarings=12)
-    assert len(page.steps_plot.line.x) == 13
+    assert len(page.panels.steps_plot.line.x) == 13
     page.picker.method.value = "pade"
     assert page.wait(30)
     page.picker.controls()["order"].inputs[0].value = 3
@@ -122,7 +124,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
 def test_the_marked_choice_lies_on_its_curve(state, page):
     state.update(options={"order": 9})
     assert page.wait(30)
-    lines, choice = page.bounds_plot.lines, page.bounds_plot.choice
+    lines, choice = page.panels.bounds_plot.lines, page.panels.bounds_plot.choice
     assert list(choice.x) == [9]
     assert choice.y[0] == pytest.approx(lines.y[0][list(lines.x).index(9)])
 
@@ -137,13 +139,17 @@ def test_time_is_read_exactly_and_uncertainty_widens(page):
 
 
 def test_a_bad_cell_is_marked_and_the_last_result_dimmed(state, page):
-    before = page.table.view
+    before = page.panels.table.view
     page.editor.cell(1, 0).value = "<b>"
     assert page.wait(30)
     assert "&lt;b&gt;" in page.editor.error.value
     assert "ivexpm-invalid" in page.editor.cell(1, 0)._dom_classes
     assert "ivexpm-stale" in page.results._dom_classes
-    assert (page.result, page.table.view, state.settings.cells[1][0]) == (None, before, "<b>")
+    assert (page.result, page.panels.table.view, state.settings.cells[1][0]) == (
+        None,
+        before,
+        "<b>",
+    )
     page.editor.cell(1, 0).value = "0"
     assert shows(page, EXAMPLE_1)
     assert "ivexpm-invalid" not in page.editor.cell(1, 0)._dom_classes
@@ -172,8 +178,8 @@ def test_a_refusal_is_shown(state, page, change, cause):
 def test_no_ratio_is_claimed_where_there_is_none(state, page, cell, words):
     state.update(cells=[[cell]])
     assert page.wait(30)
-    assert words in page.verdict.sentence.value
-    assert "nan" not in page.entry_plot.value.lower()
+    assert words in page.panels.verdict.sentence.value
+    assert "nan" not in page.panels.entry_plot.value.lower()
 
 
 def test_shrinking_and_growing_loses_no_cell(state, page):
@@ -197,7 +203,10 @@ def test_a_large_paste_shows_the_block_of_the_selected_entry(state, page):
     page.editor.paste_button.click()
     assert shows(page, text)
     state.update(entry=(13, 0))
-    assert (page.table.view["rows"], page.table.view["columns"]) == ([12, 13], [*range(12)])
+    assert (page.panels.table.view["rows"], page.panels.table.view["columns"]) == (
+        [12, 13],
+        [*range(12)],
+    )
 
 
 def test_an_inactive_page_waits_to_be_shown(state, page):
@@ -241,7 +250,7 @@ def test_explorer_refuses(matrix, cause):
 def test_witnesses_mark_the_ends(state, page):
     state.update(entry=(1, 1))
     assert page.wait(30)
-    marks = re.findall(r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', page.witnesses.value)
+    marks = re.findall(r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', page.panels.witnesses.value)
     fixed = [("fixed", "0"), ("fixed", "1"), ("fixed", "0")]
     assert marks == [*fixed, ("lower", "-3"), *fixed, ("upper", "-2")]
 
@@ -253,7 +262,7 @@ def test_a_pasted_rotation_has_a_witness_inside(state, page):
     state.update(entry=(1, 0))
     assert shows(page, text)
     assert page.editor.parameters.value == "w = [1.4, 1.7]"
-    low, high = re.findall(r'at-(\w+)"[^>]*>w = ([\d.]+)', page.witnesses.value)
+    low, high = re.findall(r'at-(\w+)"[^>]*>w = ([\d.]+)', page.panels.witnesses.value)
     assert low == ("lower", "1.4")
     assert high[0] == "inside"
     assert float(high[1]) == pytest.approx(np.pi / 2, abs=0.01)
@@ -287,14 +296,14 @@ def test_an_edit_cancels_the_search_but_another_method_does_not(state, page, mon
     state.update(time="2", entry=(1, 1))
     assert started.wait(30)
     assert page.result is not None
-    assert "entry ≥ 0.0183" in page.witnesses.value  # exp(-4), from the snapshot
+    assert "entry ≥ 0.0183" in page.panels.witnesses.value  # exp(-4), from the snapshot
     state.update(method="pade")
     assert not cancels[0].is_set()
     state.update(time="3")
     assert cancels[0].is_set()
     assert page.wait(30)
     assert len(cancels) == 2
-    assert "entry ≥ 0.00247" in page.witnesses.value  # exp(-6)
+    assert "entry ≥ 0.00247" in page.panels.witnesses.value  # exp(-6)
 
 
 @pytest.mark.parametrize(

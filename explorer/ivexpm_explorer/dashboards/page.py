@@ -29,10 +29,11 @@ from ivexpm_explorer.driven import MatrixTrait, opening_state
 from ivexpm_explorer.evaluation import InputError
 from ivexpm_explorer.state import DEFAULT_METHOD, PROBLEM_FIELDS, Settings, State
 from ivexpm_explorer.text import reason
-from ivexpm_explorer.widgets.editor import MatrixEditor
+from ivexpm_explorer.widgets.editor import TITLE, MatrixEditor
 from ivexpm_explorer.widgets.options import MethodPicker
 from ivexpm_explorer.widgets.parts import Note, Progress, box, card, set_class, styled, stylesheet
 from ivexpm_explorer.widgets.sliders import time_slider, uncertainty_slider
+from ivexpm_explorer.widgets.toolbar import Toolbar
 from ivexpm_explorer.worker import LatestWorker
 
 T = TypeVar("T")
@@ -131,7 +132,7 @@ class Page(MatrixTrait, w.Box):
         outputs = box("ivexpm-outputs", self.progress, self.error, self.notice, self.results)
         columns = [box("ivexpm-inputs", *inputs), outputs] if inputs else [outputs]
         if state is None:
-            self.children = [stylesheet(), box("ivexpm-page", *columns)]
+            self.children = [stylesheet(), Toolbar(self.state), box("ivexpm-page", *columns)]
             self.add_class("ivexpm")
         else:
             self.children = columns
@@ -201,10 +202,7 @@ class Page(MatrixTrait, w.Box):
             return call
 
         def draw_partial(value: T) -> None:
-            if key:
-                deliver(value)
-            else:
-                self._draw(value)
+            (deliver if key else self._draw)(value)
 
         with self.lock:
             if not self.active:
@@ -255,7 +253,8 @@ class Page(MatrixTrait, w.Box):
             self.editor = MatrixEditor(state=self.state)
             self.time = time_slider(self.state)
             self.uncertainty = uncertainty_slider(self.state)
-            cards.append(card("Interval matrix A", self.editor, self.time, self.uncertainty))
+            controls = self.editor, self.time, self.uncertainty
+            cards.append(card(TITLE, *controls, tools=self.editor.history_buttons))
         if self.has_picker:
             self.picker = MethodPicker(self.state)
             cards.append(card("Method", self.picker))
@@ -265,7 +264,9 @@ class Page(MatrixTrait, w.Box):
         with self.lock:
             settings = self.state.settings
             asked = (self.inputs_of(settings),) if self.active else None
-            if asked == self._asked:
+            idle = all(worker.wait(0) for worker in self._workers.values())
+            # Finished outputs are kept while the page is hidden, in case nothing changes.
+            if asked == self._asked or (idle and not self.active):
                 return
             self._asked = asked
             self.cancel_work()
@@ -290,7 +291,6 @@ class Page(MatrixTrait, w.Box):
         if not self.has_editor:
             return
         field = error.field if error else ""
-        self.editor.show_error(error if field == "cells" else None)
-        self.editor.show_parameters_error(error if field == "parameters" else None)
+        self.editor.mark(error)
         set_class(self.time.text, "ivexpm-invalid", field == "time")
         set_class(self.uncertainty.text, "ivexpm-invalid", field == "uncertainty")

@@ -64,6 +64,8 @@ export default {
     const shown = new ResizeObserver(() => draw(model, el));
     shown.observe(map);
     model.on("change:view", () => draw(model, el));
-    return () => shown.disconnect();
+    const theme = new MutationObserver(() => draw(model, el));
+    theme.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
+    return () => { shown.disconnect(); theme.disconnect(); };
   },
 };

@@ -1,21 +1,25 @@
 """The matrix editor: examples, size, a grid of cells, parameters and a paste box."""
 
 from functools import partial
+from typing import Any
 
 import ipywidgets as w
+import traitlets
 
 from ivexpm import IvexpmError, gallery
 from ivexpm.formats import parse_cells
 from ivexpm.gallery import Example
-from ivexpm_explorer.evaluation import number_text
+from ivexpm_explorer.driven import MatrixTrait, opening_state
+from ivexpm_explorer.evaluation import InputError, Problem, number_text
 from ivexpm_explorer.examples import EXAMPLES, MAX_GRID, hint, offered_sizes, recognise
 from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.state import State
-from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, styled
+from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled, stylesheet
 
-FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2% or, with parameters, 1 - 2k."
+TITLE = "Interval matrix A"
+FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2%, 1+2i or, with parameters, 1 - 2k."
 OWN_MATRIX = "Your own matrix"
-MAX_LETTERS = 14
+MAX_LETTERS = 18
 LEADING_LETTERS = 7
 
 
@@ -26,10 +30,38 @@ def _letters(text: str) -> int:
     return min(len(text), MAX_LETTERS)
 
 
-class MatrixEditor(w.Box):
-    """Edits the cell texts of a state. Its page reports what is wrong through `show_error`."""
+def _history_buttons(state: State) -> w.Box:
+    history = state.history
+    undo = w.Button(description="↶ Undo", tooltip="Undo the last edit of the matrix")
+    redo = w.Button(description="↷ Redo", tooltip="Redo the edit", layout=undo.layout)
+    undo.on_click(lambda _: history.undo())
+    redo.on_click(lambda _: history.redo())
+    for name, button in (("can_undo", undo), ("can_redo", redo)):
+        traitlets.dlink((history, name), (button, "disabled"), lambda possible: not possible)
+    return box("ivexpm-history", undo, redo)
 
-    def __init__(self, *, state: State) -> None:
+
+class MatrixEditor(MatrixTrait, w.Box):
+    """The matrix editor, alone in a notebook or as part of a page.
+
+    Parameters
+    ----------
+    A : IntervalMatrix, ParametricMatrix, array-like or str, optional
+        The matrix to start with. Left out, it is an example.
+    state : State, optional
+        A page's state, in place of `A`. The page then reports what is wrong through `mark`.
+
+    Attributes
+    ----------
+    matrix : IntervalMatrix, ParametricMatrix or None
+        What the cells say; None while they are invalid. Assign anything that `A` takes.
+    """
+
+    def __init__(self, A: Any = None, *, state: State | None = None) -> None:
+        self._alone = state is None
+        if state is None:
+            state = opening_state(A)
+            state.update(uncertainty="0")  # Alone, there is no control that would show it.
         self._state = state
         self._edits = UserEdits()
         self._cell_layout = w.Layout()
@@ -67,17 +99,22 @@ class MatrixEditor(w.Box):
             [box("ivexpm-stack", self.parameters, self.parameters_error)],
             titles=["Parameters shared by cells"],
         )
-        super().__init__(
-            [
-                box("ivexpm-line", self.examples, self.size),
-                self._grid,
-                self.error,
-                self._hint,
-                self._parameters_fold,
-                w.Accordion([paste], titles=["Paste a matrix"]),
-            ]
-        )
-        styled(self, "ivexpm-stack", "ivexpm-editor")
+        self.history_buttons = _history_buttons(state)
+        parts = [
+            box("ivexpm-line", self.examples, self.size),
+            self._grid,
+            self.error,
+            self._hint,
+            self._parameters_fold,
+            w.Accordion([paste], titles=["Paste a matrix"]),
+        ]
+        if self._alone:
+            super().__init__([stylesheet(), card(TITLE, *parts, tools=self.history_buttons)])
+            styled(self, "ivexpm", "ivexpm-editor")
+            state.watch(self._check, "cells", "parameters")
+        else:
+            super().__init__(parts)
+            styled(self, "ivexpm-stack", "ivexpm-editor")
 
         self._edits.listen(self.examples, self._load_example)
         self._edits.listen(self.size, self._resize)
@@ -85,6 +122,7 @@ class MatrixEditor(w.Box):
         self._edits.listen(self.parameters, lambda text: state.update(parameters=text))
         state.watch(self._show_cells, "cells", "parameters")
         state.watch(self._show_parameters, "parameters")
+        self._follow_matrix(state)
 
     def cell(self, row: int, column: int) -> w.Text:
         """The text box of an entry, counting from 0. Boxes are kept when the size changes."""
@@ -95,8 +133,21 @@ class MatrixEditor(w.Box):
             self._pool[row, column] = text
         return self._pool[row, column]
 
-    def show_error(self, error: IvexpmError | None) -> None:
-        """Give the reason under the grid and mark the cell at fault; None clears both."""
+    def mark(self, error: InputError | None) -> None:
+        """Show an error in the cells or the parameters where it is; None clears it."""
+        field = error.field if error else ""
+        self._mark_cell(error if field == "cells" else None)
+        self._mark_parameters(error if field == "parameters" else None)
+
+    def _check(self) -> None:
+        try:
+            _ = Problem.of(self._state.settings).matrix
+        except InputError as error:
+            self.mark(error)
+        else:
+            self.mark(None)
+
+    def _mark_cell(self, error: IvexpmError | None) -> None:
         at_fault = None
         if error is not None and error.row and error.column:
             at_fault = self._pool.get((error.row - 1, error.column - 1))
@@ -107,7 +158,7 @@ class MatrixEditor(w.Box):
         self._marked = at_fault
         self.error.say("" if error is None else str(error))
 
-    def show_parameters_error(self, error: Exception | None) -> None:
+    def _mark_parameters(self, error: Exception | None) -> None:
         set_class(self.parameters, "ivexpm-invalid", error is not None)
         self.parameters_error.say("" if error is None else str(error))
 
@@ -145,7 +196,7 @@ class MatrixEditor(w.Box):
                 self._state.update(
                     cells=example.cells,
                     time=number_text(float(example.t)),
-                    uncertainty=example.uncertainty,
+                    uncertainty="0" if self._alone else example.uncertainty,
                     parameters=example.parameters,
                 )
                 self._show_cells()  # Two examples may have the same cells.

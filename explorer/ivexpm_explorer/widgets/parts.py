@@ -78,7 +78,9 @@ class Progress(w.HTML):
     def show(self, fraction: float | None, label: str = "") -> None:
         value = "" if fraction is None else f' value="{fraction:.3f}"'
         words = f"<small>{escape(label)}</small>" if label else ""
-        self.value = f'<progress aria-label="{escape(label or "Working")}"{value}></progress>{words}'
+        self.value = (
+            f'<progress aria-label="{escape(label or "Working")}"{value}></progress>{words}'
+        )
 
     def hide(self) -> None:
         self.value = ""

@@ -9,7 +9,7 @@ from ivexpm import IntervalMatrix
 from ivexpm.analysis.explanation import Explanation, WidthSplit
 from ivexpm_explorer.plots.split import SplitBar, shares
 from ivexpm_explorer.text import about, at_least, at_most, times_wider
-from ivexpm_explorer.true_range import TrueRange
+from ivexpm_explorer.true_range import TIMEOUT_SECONDS, TrueRange
 from ivexpm_explorer.widgets.parts import styled
 
 STORED = "for the stored matrix, whose decimals were rounded outward"
@@ -30,7 +30,8 @@ def main_cause(split: WidthSplit | None) -> str:
 def search_note(reached: TrueRange) -> str:
     settled = f"{math.floor(100 * reached.hull.settled)}% of the bounds settled"
     if reached.running:
-        return f"Refining the true range: {settled}. The range so far is proved."
+        spent = f"{reached.seconds:.0f} s of at most {TIMEOUT_SECONDS:.0f}"
+        return f"Refining the true range, {spent}: {settled}. The range so far is proved."
     why = "at its time limit" if reached.hull.status == "timeout" else "early"
     return f"The search stopped {why} with {settled}. The range given is proved."
 
@@ -90,10 +91,10 @@ class Verdict(w.Box):
             headline, note = "The true range could not be measured.", failure
         self.sentence.value = f"<p>{headline}</p><small>{escape(note)}</small>"
         self.split.show(split)
+        share = f' value="{reached.share_done:.3f}"' if reached else ""
+        searching = not failure and (reached is None or reached.running)
         self.progress.value = (
-            f'<progress aria-label="Bounds settled" value="{reached.hull.settled:.3f}"></progress>'
-            if reached and reached.running and not failure
-            else ""
+            f'<progress aria-label="Search for the true range"{share}></progress>' * searching
         )
         figures = {
             "Width ‖wid‖∞": at_most(enclosure.width_norm),

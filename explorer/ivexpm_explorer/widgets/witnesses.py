@@ -40,6 +40,19 @@ def _marked(tag: str, label: str, value: float, ends: tuple[float, float], digit
     )
 
 
+def _marked_complex(value: complex, mid: complex, radius: float, digits: int) -> str:
+    """A disc has no ends, so a member is on its rim or inside."""
+    slack = ROUNDING * (abs(mid) + radius)
+    on_rim = abs(value - mid) >= radius * (1 - 1e-9) - slack
+    where, mark, meaning = ("upper", "●", "on the rim") if on_rim else ("inside", "◆", "inside")
+    if radius <= slack:
+        where, mark, meaning = "fixed", "", MEANINGS["fixed"]
+    sign = "-" if value.imag < 0 else "+"
+    text = f"{about(value.real, digits)}{sign}{about(abs(value.imag), digits)}i"
+    tip = f"{complex(value)!r}, {meaning}"
+    return f'<td class="ivexpm-at-{where}" title="{tip}">{text}<i>{mark}</i></td>'
+
+
 def _witness(reached: TrueRange, entry: Entry, side: str, digits: int) -> str:
     matrix, hull = reached.problem.matrix, reached.hull
     chips = ""
@@ -57,21 +70,27 @@ def _witness(reached: TrueRange, entry: Entry, side: str, digits: int) -> str:
     body = ""
     for i in rows:
         cells = (
-            _marked("td", "", member[i, j], (lower[i, j], upper[i, j]), digits) for j in columns
+            _marked_complex(member[i, j], box.mid[i, j], box.rad[i, j], digits)
+            if box.is_complex
+            else _marked("td", "", member[i, j], (lower[i, j], upper[i, j]), digits)
+            for j in columns
         )
         body += f"<tr>{''.join(cells)}</tr>"
     if side == "lower":
-        gives = f"≤ {at_most(hull.inner.lower[entry], digits)}"
+        gives = f"≤ {at_most(hull.inner.lower[entry].real, digits)}"
     else:
-        gives = f"≥ {at_least(hull.inner.upper[entry], digits)}"
+        gives = f"≥ {at_least(hull.inner.upper[entry].real, digits)}"
+    part = "real part" if box.is_complex else "entry"
     block = ""
     if len(rows) < len(member):
         block = (
             f"Rows {rows[0] + 1} to {rows[-1] + 1}, columns {columns[0] + 1} to {columns[-1] + 1}"
         )
+    if box.is_complex:
+        block = f"● on the rim of its disc. {block}"
     return (
         f'<div class="ivexpm-witness"><div class="ivexpm-bar-label"><b>{side.title()} witness</b>'
-        f'<span>entry {gives}</span></div><div class="ivexpm-witness-frame"><table>{body}</table>'
+        f'<span>{part} {gives}</span></div><div class="ivexpm-witness-frame"><table>{body}</table>'
         f'</div><div class="ivexpm-chips">{chips}</div><small>{block}</small></div>'
     )
 

@@ -1,0 +1,167 @@
+// Follows figures.js in one module. What comes from the kernel is only ever set as text.
+const BAR = `
+  <div class="ivexpm-brand"><span class="ivexpm-logo">[e<sup>tA</sup>]</span><h1>ivexpm</h1></div>
+  <nav aria-label="Pages"></nav>
+  <div class="ivexpm-tools">
+    <details><summary>File</summary><div>
+      <button data-do="choose">Open a state or a matrix…</button>
+      <button data-do="save">Save state</button>
+      <small>Download the enclosure</small>
+      <button data-do="csv">CSV</button><button data-do="json">JSON</button><button data-do="tex">LaTeX</button>
+    </div></details>
+    <details><summary>Share</summary><div>
+      <button data-do="link" data-served>Copy link</button>
+      <button data-do="python">Copy as Python</button>
+    </div></details>
+    <button data-do="projector" aria-pressed="false" title="Larger text and stronger contrast">Projector</button>
+    <button data-do="dark" aria-pressed="false" data-served>Dark</button>
+    <input type="file" hidden>
+  </div>
+  <div class="ivexpm-message" hidden><span role="alert"></span><button data-do="dismiss">Dismiss</button></div>
+  <div class="ivexpm-copied" hidden>
+    <span role="status"></span><button data-do="close">Close</button>
+    <textarea readonly aria-label="Text to copy" spellcheck="false"></textarea>
+  </div>`;
+
+// Storage is refused in some private windows and frames.
+const recall = (name) => { try { return localStorage.getItem(`ivexpm-${name}`); } catch { return null; } };
+const remember = (name, value) => { try { localStorage.setItem(`ivexpm-${name}`, value); } catch { /* for this visit only */ } };
+
+function address(fragment) {
+  const url = new URL(location.href);
+  url.hash = fragment;
+  return url;
+}
+
+function followAddress(model, signal) {
+  if (window.ivexpmAddressOwner && !window.ivexpmAddressOwner.aborted) return;  // The first explorer has it.
+  window.ivexpmAddressOwner = signal;
+  const read = (first) => model.send({ do: "follow", link: location.hash.slice(1), first });
+  if (location.hash.length > 1) read(true);
+  window.addEventListener("hashchange", () => read(false), { signal });
+  model.on("change:link", () => {
+    if (model.get("link") !== null) history.replaceState(history.state, "", address(model.get("link")));
+  });
+}
+
+async function offer(panel, text) {
+  const [status, box] = [panel.querySelector("span"), panel.querySelector("textarea")];
+  panel.hidden = false;
+  box.value = text;
+  box.rows = Math.min(Math.max(text.split("\n").length, 3), 16);
+  box.focus();
+  box.select();
+  // There is no navigator.clipboard on plain http beyond loopback, as in a classroom.
+  const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false) || document.execCommand("copy");
+  status.textContent = copied ? "Copied to the clipboard." : "Selected: press Ctrl+C or ⌘C to copy.";
+}
+
+function drawNavigation(model, nav) {
+  for (const page of model.get("pages")) {
+    const button = nav.appendChild(document.createElement("button"));
+    button.textContent = page[0].toUpperCase() + page.slice(1);
+    Object.assign(button.dataset, { do: "page", page });
+  }
+  const mark = () => {
+    for (const button of nav.children) button.setAttribute("aria-current", button.dataset.page === model.get("page") && "page");
+  };
+  model.on("change:page", mark);
+  mark();
+}
+
+function render({ model, el }) {
+  const ended = new AbortController();
+  const { signal } = ended;
+  const [served, view] = [model.get("served"), Math.random()];  // Only the view that asked takes a reply.
+  const find = (selector) => el.querySelector(selector);
+  el.classList.add("ivexpm-toolbar");
+  el.innerHTML = BAR;
+  if (!served) el.querySelectorAll("[data-served]").forEach((button) => button.remove());
+  if (model.get("pages").length) drawNavigation(model, find("nav"));
+  else find("nav").remove();
+  const [chooser, copied, menus] = [find("input"), find(".ivexpm-copied"), [...el.querySelectorAll("details")]];
+
+  const switches = {
+    dark: (on) => { document.body.dataset.jpThemeLight = !on; },
+    projector: (on) => el.closest(".ivexpm").toggleAttribute("data-projector", on),
+  };
+  const turn = (name, on) => {
+    switches[name](on);
+    find(`[data-do=${name}]`).setAttribute("aria-pressed", on);
+  };
+  const closeMenus = (except) => menus.forEach((menu) => {
+    if (menu === except || !menu.open) return;
+    if (menu.contains(document.activeElement)) menu.firstElementChild.focus();
+    menu.open = false;
+  });
+  const closeCopied = () => {
+    if (copied.contains(document.activeElement)) menus[1].firstElementChild.focus();
+    copied.hidden = true;
+  };
+
+  el.addEventListener("click", ({ target }) => {
+    const { do: action, page } = target.dataset;
+    if (!action) return;
+    closeMenus();
+    if (action in switches) {
+      const on = target.getAttribute("aria-pressed") !== "true";
+      turn(action, on);
+      if (served) remember(action, on);
+    } else if (action === "choose") chooser.click();
+    else if (action === "close") closeCopied();
+    else model.send({ do: action, page, view });
+  });
+  for (const type of ["pointerdown", "focusin"]) {
+    document.addEventListener(type, ({ target }) => closeMenus(target.closest?.("details")), { signal });
+  }
+  el.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") { closeMenus(); closeCopied(); }
+  });
+  chooser.onchange = async () => {
+    const [file] = chooser.files;
+    if (!file) return;
+    const buffers = file.size && file.size <= model.get("upload_limit") ? [await file.arrayBuffer()] : [];
+    model.send({ do: "open", name: file.name, size: file.size }, undefined, buffers);
+    chooser.value = "";  // so that the same file can be opened again
+  };
+  model.on("msg:custom", (reply) => {
+    if (reply.view !== view) return;
+    if (reply.name) return saveFile(reply.name, new Blob([reply.text], { type: "text/plain;charset=utf-8" }));
+    if (reply.do !== "link") return offer(copied, reply.text);
+    const url = address(reply.text);
+    url.searchParams.delete("token");  // A link shares a state, not the right to run kernels.
+    offer(copied, url.href);
+  });
+  const say = () => {
+    find(".ivexpm-message").hidden = !model.get("message");
+    find(".ivexpm-message span").textContent = model.get("message");
+  };
+  model.on("change:message", say);
+  say();
+
+  if (served) {
+    followAddress(model, signal);
+    const chosen = new URLSearchParams(location.search).has("theme") ? null : recall("dark");
+    turn("dark", chosen ? chosen === "true" : document.body.dataset.jpThemeLight === "false");
+  }
+  // The bar has no parent while it is rendered. It gets a size once it is on the page.
+  let figures = null;
+  const attached = new ResizeObserver(() => {
+    const root = el.closest(".ivexpm");
+    if (!root || figures) return;
+    figures = watchFigures(root);
+    if (!served) return;  // In a notebook, Ctrl+Z belongs to the notebook.
+    turn("projector", recall("projector") === "true");
+    root.addEventListener("keydown", (event) => {
+      const key = event.key.toLowerCase();
+      const inOtherText = event.target.matches("textarea, input:is([type=text], [type=number])") && !event.target.closest(".ivexpm-cell");
+      if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key) || inOtherText) return;
+      event.preventDefault();
+      model.send({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
+    }, { signal, capture: true });
+  });
+  attached.observe(el);
+  return () => { ended.abort(); attached.disconnect(); figures?.disconnect(); };
+}
+
+export default { render };

@@ -1,0 +1,129 @@
+"""The bar above the pages: navigation, files, links and the display. It is drawn by toolbar.js."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import traitlets
+
+from ivexpm import IvexpmError
+from ivexpm_explorer import saved
+from ivexpm_explorer.exports import RESULT_FORMATS, python_code, result_text
+from ivexpm_explorer.state import PAGES, Settings, State
+from ivexpm_explorer.text import reason
+from ivexpm_explorer.uploads import MAX_UPLOAD_BYTES, check_upload_size, read_upload
+from ivexpm_explorer.widgets.parts import static_text
+from ivexpm_explorer.worker import LatestWorker
+
+LINK_SECONDS = 0.15  # The address follows once a drag or typing pauses.
+
+
+class Toolbar(anywidget.AnyWidget):
+    """`navigation` adds the pages' buttons; `served` lets it use the address and the theme."""
+
+    # One module, since each is loaded on its own and delays the first plot.
+    _esm = static_text("figures.js") + static_text("toolbar.js")
+
+    pages = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    page = traitlets.Unicode().tag(sync=True)
+    served = traitlets.Bool().tag(sync=True)
+    upload_limit = traitlets.Int(MAX_UPLOAD_BYTES).tag(sync=True)
+    link = traitlets.Unicode(None, allow_none=True).tag(sync=True)  # None until something changes
+    message = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, state: State, navigation: bool = False, served: bool = False) -> None:
+        super().__init__(pages=list(PAGES) if navigation else [], served=served)
+        self._state, self._default = state, state.settings
+        self._too_large = ""
+        self._files = LatestWorker(self._complain, state.lock)
+        self._linking = LatestWorker(self._drop_link, state.lock)
+        self.on_msg(lambda _, content, buffers: self.handle(content, buffers))
+        state.watch(lambda: self.set_trait("page", state.settings.page), "page")
+        if served:
+            state.observe(lambda _: self._follow(), "settings")
+
+    def wait(self, timeout: float | None = None) -> bool:
+        return self._files.wait(timeout) and self._linking.wait(timeout)
+
+    def handle(self, request: dict[str, Any], buffers: Any = ()) -> None:
+        """Do what the browser asks. An error in a callback would otherwise show nothing."""
+        try:
+            self._handle(request, buffers)
+        except Exception as error:
+            self._complain(error)
+
+    def _handle(self, request: dict[str, Any], buffers: Any) -> None:
+        state, settings = self._state, self._state.settings
+        match request:
+            case {"do": "dismiss"}:
+                self.message = ""
+            case {"do": "page", "page": str(page)}:
+                state.update(page=page)
+            case {"do": "undo"}:
+                state.history.undo()
+            case {"do": "redo"}:
+                state.history.redo()
+            case {"do": "follow", "link": str(link)} if self.served:
+                self._open_link(link, first=bool(request.get("first")))
+            case {"do": "open", "name": str(name), "size": int(size)}:
+                self._open_file(name, size, bytes(buffers[0]) if buffers else b"")
+            case {"do": "link"}:
+                self._reply(request, lambda: saved.to_link(settings))
+            case {"do": "python"}:
+                self._reply(request, lambda: python_code(settings))
+            case {"do": "save"}:
+                self._reply(request, lambda: saved.to_json(settings) + "\n", "ivexpm-state.json")
+            case {"do": str(kind)} if kind in RESULT_FORMATS:
+                self._reply(request, lambda: result_text(settings, kind), f"enclosure.{kind}")
+
+    def _reply(self, request: dict[str, Any], make: Callable[[], str], name: str = "") -> None:
+        def deliver(text: str) -> None:
+            self.message = self._too_large
+            self.send({**request, "name": name, "text": text})
+
+        self._files.submit(lambda _: make(), deliver)
+
+    def _open_file(self, name: str, size: int, data: bytes) -> None:
+        def read(_cancelled: threading.Event) -> Settings:
+            check_upload_size(size)  # The browser does not send a larger file.
+            return read_upload(name, data, self._state.settings)
+
+        def use(settings: Settings) -> None:
+            self.message = self._too_large
+            self._state.replace(settings)
+
+        def refuse(error: Exception) -> None:
+            self.message = f"{name[:80]} was not opened. {reason(error)}"
+
+        self._files.submit(read, use, on_error=refuse)
+
+    def _open_link(self, link: str, first: bool) -> None:
+        with self._state.lock:
+            try:
+                self._state.replace(saved.from_link(link) if link else self._default)
+                self.message = ""
+            except IvexpmError as error:
+                self._state.replace(self._default)
+                self._linking.cancel()  # The address stays, so that it can be mended.
+                self.link = None
+                self.message = f"The link could not be opened, so this is the default. {error}"
+            if first:
+                self._state.history.clear()
+
+    def _follow(self) -> None:
+        settings = self._state.settings
+        self._linking.submit(lambda _: saved.to_link(settings), self._show_link, LINK_SECONDS)
+
+    def _show_link(self, link: str) -> None:
+        if self.message == self._too_large:
+            self.message = ""
+        self.link, self._too_large = link, ""
+
+    def _drop_link(self, error: Exception) -> None:
+        if not self._too_large:
+            self.message = self._too_large = reason(error)
+        self.link = ""  # The old address would restore another matrix.
+
+    def _complain(self, error: Exception) -> None:
+        self.message = reason(error)
