@@ -6,6 +6,7 @@ import pytest
 import ivexpm
 from ivexpm.analysis.bound_study import BOUNDS
 from ivexpm_explorer.bound_texts import TEXTS
+from ivexpm_explorer.dashboards import bounds as bounds_module
 from ivexpm_explorer.dashboards import compare as compare_module
 from ivexpm_explorer.dashboards.bounds import BoundsPage
 from ivexpm_explorer.dashboards.compare import ComparePage
@@ -59,11 +60,11 @@ def test_a_click_on_the_map_sets_both_and_reruns_only_that_method(opened):
     page = opened(ComparePage, TEXT, method="auto")
     before = trial(page, "taylor")
     assert "has no order" in page.map_caption.value
-    page.map.pick("3,3")
+    page.map.pick("3,2")
     settled(page)
     assert page.method == "scaling-squaring"
-    assert page.state.settings.options == {"order": 3, "squarings": 3}
-    expected = ivexpm.expm(A, method=page.method, order=3, squarings=3)
+    assert page.state.settings.options == {"order": 3, "squarings": 2}
+    expected = ivexpm.expm(A, method=page.method, order=3, squarings=2)
     assert trial(page, page.method).enclosure == expected
     assert trial(page, "taylor") is before
     page.map.move(-1, 0)
@@ -94,7 +95,8 @@ def test_methods_that_are_too_slow_are_said_to_be(opened, monkeypatch):
 @pytest.mark.parametrize("kind", [ComparePage, BoundsPage])
 @pytest.mark.parametrize("text", ["[800, 900]", "1e-320", "1+2i"])
 def test_extreme_matrices_are_drawn(opened, monkeypatch, kind, text):
-    monkeypatch.setattr(compare_module, "SWEEP", 0.5)
+    for limit in ("SWEEP", "ONE_RUN", "TRUE_RANGE"):
+        monkeypatch.setattr(compare_module, limit, 0.3)
     page = opened(kind, text)
     assert page.error.value == ""
     assert "nan" not in page.table.html.lower()
@@ -136,6 +138,14 @@ def test_the_sliders_move_the_choice_the_nodes_and_the_ellipse(opened):
     assert page.contour.drawing.value.count("<circle") == 14
     assert "outside the contour" in page.contour.caption.value
     assert "ρ = 32" in page.ellipse.legend.value
+
+
+def test_bounds_keeps_what_it_reached_when_time_runs_out(opened, monkeypatch):
+    monkeypatch.setattr(bounds_module, "SECONDS", 0.0)
+    page = opened(BoundsPage, TEXT)
+    assert page.error.value == ""
+    assert "missing" in page.large.value
+    assert list(page.result.by_order) == [9]
 
 
 def test_a_large_matrix_keeps_its_bounds_and_says_what_is_left_out(opened):

@@ -46,11 +46,11 @@ def with_radius(problem: Problem, radius: float) -> Problem:
 
 
 def radii_for(problem: Problem) -> tuple[float, ...]:
-    """Powers of ten from near the rounding of the entries to their size, and the own radius."""
+    """Powers of ten from near the rounding of the entries to a tenth of them, and the own one."""
     own = own_radius(problem)
     size = max(float(np.abs(problem.matrix.mid).max(initial=0.0)), own) or 1.0
     top = min(max(math.floor(math.log10(size)), -290), 300)
-    powers = {float(f"1e{top - k}") for k in (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16)}
+    powers = {float(f"1e{top - k}") for k in (1, 2, 3, 4, 5, 7, 9, 11, 13, 15)}
     if own:
         powers = {own, *(x for x in powers if not 0.7 < x / own < 1.4)}
     return tuple(sorted(powers))
@@ -161,7 +161,7 @@ def sweep_orders(
     limits = {x.name: int(x.maximum) for x in find_method(method).options}
     orders = _ladder(1, min(max(1.3 * order, 2 * ORDERS - 1), limits[option]), ORDERS, order)
     # Far enough past the rule to show overscaling.
-    counts = _ladder(0, min(max(squarings + 24, 33), limits["squarings"]), SQUARINGS, squarings)
+    counts = _ladder(0, min(squarings + 40, limits["squarings"]), SQUARINGS, squarings)
     result = OrderMap(method, option, orders, counts, automatic)
     grid = [(i, j) for i in range(len(orders)) for j in range(len(counts))]
     places = [(orders[i], counts[j]) for i, j in sorted(grid, key=lambda at: -math.gcd(*at, 4))]
@@ -178,7 +178,7 @@ def sweep_orders(
 def _ladder(first: int, last: float, count: int, through: int) -> tuple[int, ...]:
     """Whole numbers in growing steps, with the nearest moved onto `through`."""
     share = np.linspace(0, 1, count)
-    extra = (last - first - count + 1) * share**2
+    extra = (last - first - count + 1) * share**3
     steps: Sequence[int] = [first + k + round(x) for k, x in enumerate(extra)]
     nearest = min(steps, key=lambda step: abs(step - through))
     return tuple(through if step == nearest else step for step in steps)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ivexpm.analysis.bound_study import LARGEST_ACTUAL, MAX_ORDER, BoundStudy, Point
 from ivexpm.analysis.sweeps import coarse_first
+from ivexpm.interruption import Interrupted, checkpoint, time_limit
 from ivexpm_explorer.bound_texts import TEXTS
 from ivexpm_explorer.dashboards.page import Job, Page
 from ivexpm_explorer.evaluation import Problem
@@ -25,6 +26,7 @@ from ivexpm_explorer.widgets.clickable import Clickable, button
 from ivexpm_explorer.widgets.pacing import paced
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, method_colour, styled
 
+SECONDS = 14.0  # within the worker's limit, so that what was reached stays on show
 ORDERS = tuple(range(1, MAX_ORDER + 1))
 SMALL_NORMS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
 NORMS = (*SMALL_NORMS, 1, 1.5, 2, 3, 5, 7, 10, 16)
@@ -64,6 +66,7 @@ class BoundsResult:
     by_order: Mapping[float, Point]
     by_norm: Mapping[float, Point]
     by_bound: Mapping[str, Point]
+    cut_short: bool = False
 
 
 class BoundsPage(Page):
@@ -138,11 +141,17 @@ class BoundsPage(Page):
             *(("by_norm", NORMS[k], (name, NORMS[k], order)) for k in coarse_first(len(NORMS))),
             *(("by_bound", other, (other, norm, order)) for other in TEXTS),
         ]
-        for done, (part, key, arguments) in enumerate(tasks):
-            job.progress(done / len(tasks), "Computing bounds and errors")
-            draw(result)
-            grown: Any = {part: {**getattr(result, part), key: study.point(*arguments, steps)}}
-            result = replace(result, **grown)
+        try:
+            with time_limit(SECONDS):
+                for done, (part, key, arguments) in enumerate(tasks):
+                    job.progress(done / len(tasks), "Computing bounds and errors")
+                    draw(result)
+                    point = study.point(*arguments, steps)
+                    grown: Any = {part: {**getattr(result, part), key: point}}
+                    result = replace(result, **grown)
+        except Interrupted:
+            checkpoint()  # a newer edit is not a lack of time
+            return replace(result, cut_short=True)
         return result
 
     def show(self, value: BoundsResult) -> None:
@@ -166,6 +175,8 @@ class BoundsPage(Page):
             f"Actual errors are left out above {LARGEST_ACTUAL} × {LARGEST_ACTUAL}, where the "
             "hundreds of products in mpmath would take too long." * (not study.has_actual)
         )
+        if value.cut_short:
+            self.large.say(f"Some points are missing: mpmath was stopped after {SECONDS:g} s.")
         in_steps = f", in {steps} step{'s' * (steps > 1)}" * text.takes_steps
         caption = f"At α = {norm}{in_steps}. Below the dashed line, more terms gain nothing."
         self.order_chart.figure.axes[0].label = text.order

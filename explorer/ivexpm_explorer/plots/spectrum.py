@@ -80,7 +80,7 @@ class SpectrumPlot(w.Box):
         )
         radius = float(np.abs(spectrum).max())
         words = (
-            f"The rule converges like {about(radius, 2)}ᵈ; the bound knows only the dashed disc."
+            f"The eigenvalues lie within {about(radius, 2)}; the bound knows only the dashed disc."
         )
         if radius >= 1:
             words = "An eigenvalue lies outside the contour, so the rule does not converge to exp."

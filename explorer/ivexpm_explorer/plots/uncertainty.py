@@ -12,7 +12,7 @@ from ivexpm_explorer.widgets.parts import method_colour
 
 TRUE = "var(--ivexpm-true)"
 MUTED = "var(--ivexpm-muted)"
-HEADROOM = 8  # decades above the true range; a blow-up would flatten all other lines
+MOST_DECADES = 30  # beyond that, one method's blow-up would flatten all other lines
 
 
 class UncertaintyPlot(LogLogChart):
@@ -41,8 +41,7 @@ class UncertaintyPlot(LogLogChart):
         set_points(self.inner, exponents(radii), inner)
         known = np.isfinite(inner)
         floor = [*inner[known]]
-        ceiling = max(min(heights, default=0.0), *floor, min(floor, default=-math.inf) + 12, -400)
-        ceiling = min(ceiling, min(heights + floor, default=0.0) + 24) + HEADROOM
+        ceiling = min(heights + floor, default=0.0) + MOST_DECADES
         ends = exponents([sweep.radii[0], sweep.radii[-1]])
         self.frame_decades(ends[0], ends[1], [min(y, ceiling) for y in heights + floor])
         low, high = self.scales["y"].min, self.scales["y"].max

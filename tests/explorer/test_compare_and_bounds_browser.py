@@ -1,0 +1,62 @@
+import re
+
+import pytest
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def go_to(app, name):
+    app.page.get_by_role("navigation").get_by_text(name, exact=True).click()
+    return app.page.locator(f".ivexpm-page-{name.lower()}")
+
+
+def fits_a_phone(page):
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.wait_for_function(
+        """[...document.querySelectorAll(".ivexpm-card")].every(
+            (card) => card.getBoundingClientRect().right <= 400)"""
+    )
+
+
+def test_compare_is_driven_by_mouse_and_keyboard(app):
+    view = go_to(app, "Compare")
+    expect(view.locator(".ivexpm-ranking tr", has_text="Metzler")).to_contain_text("negative")
+    view.locator('.ivexpm-map-cell[data-pick="3,2"]').click()
+    order, squarings = (
+        view.locator(f".ivexpm-option-{name} input[type=number]:visible").first
+        for name in ("order", "squarings")
+    )
+    expect(order).to_have_value("3")
+    expect(squarings).to_have_value("2")
+    view.locator(".ivexpm-map").press("ArrowLeft")
+    expect(squarings).to_have_value("1")
+    own = view.locator(".ivexpm-ranking tr", has_text="your options")
+    expect(own).to_contain_text("Liou's bound needs")
+
+    pade = view.locator('.ivexpm-ranking [data-pick="pade"]')
+    pade.press("Enter")
+    expect(pade).to_have_attribute("aria-pressed", "true")
+    expect(pade).to_be_focused()
+    expect(view).to_contain_text("Width of pade")
+    expect(view.locator(".ivexpm-uncertainty-plot")).to_contain_text("Height above the dashed line")
+    fits_a_phone(app.page)
+    assert app.outside_requests() == []
+
+
+def test_bounds_typesets_offline_and_survives_a_reload(app):
+    view = go_to(app, "Bounds")
+    formula = view.locator(".ivexpm-formula")
+    expect(formula.locator("mjx-container")).to_have_count(2)
+    view.locator('.ivexpm-pills [data-pick="sastre"]').press("Enter")
+    expect(formula.locator("mjx-container")).to_have_count(3)
+    expect(formula.locator("mjx-merror")).to_have_count(0)
+    address = app.page.url
+    view.locator(".ivexpm-bound-order .noUi-handle").press("ArrowRight")
+    expect(view.locator(".ivexpm-contour circle")).to_have_count(10)
+    expect(view.locator(".ivexpm-ellipse")).to_contain_text("ρ = 24")
+    expect(app.page).not_to_have_url(address)
+    fits_a_phone(app.page)
+    assert app.outside_requests() == []
+
+    app.page.reload()
+    expect(view.locator(".ivexpm-sentence")).to_contain_text(re.compile("^Sastre"), timeout=90_000)
