@@ -87,6 +87,8 @@ def test_a_related_matrix_is_used_only_where_needed():
     assert not any(map(BoundStudy([[-2, 1], [1, -3]]).is_substitute, BOUNDS))
     study = BoundStudy([[0, 1], [-2, 0]])
     assert [name for name in BOUNDS if study.is_substitute(name)] == ["bernstein", "shao"]
+    assert study.spectrum("liou", 1).imag.any()
+    assert not study.spectrum("bernstein", 1).imag.any()
     assert BoundStudy([[-2, 1], [1, -3]], t=-1).is_substitute("shao")
 
 

@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+from ivexpm_explorer.bound_texts import TEXTS
+
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
@@ -33,6 +35,12 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
     own = view.locator(".ivexpm-ranking tr", has_text="your options")
     expect(own).to_contain_text("Liou's bound needs")
 
+    figure = view.locator(".ivexpm-card", has=app.page.locator(".ivexpm-map"))
+    with app.page.expect_download() as download:
+        figure.get_by_text("SVG", exact=True).click()
+    saved = download.value.path().read_text(encoding="utf-8")
+    assert "times the narrowest" in saved
+
     pade = view.locator('.ivexpm-ranking [data-pick="pade"]')
     pade.press("Enter")
     expect(pade).to_have_attribute("aria-pressed", "true")
@@ -46,10 +54,11 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
 def test_bounds_typesets_offline_and_survives_a_reload(app):
     view = go_to(app, "Bounds")
     formula = view.locator(".ivexpm-formula")
-    expect(formula.locator("mjx-container")).to_have_count(2)
-    view.locator('.ivexpm-pills [data-pick="sastre"]').press("Enter")
-    expect(formula.locator("mjx-container")).to_have_count(3)
-    expect(formula.locator("mjx-merror")).to_have_count(0)
+    for name, text in TEXTS.items():
+        view.locator(f'.ivexpm-pills [data-pick="{name}"]').press("Enter")
+        expect(view.locator(".ivexpm-sentence")).to_contain_text(f"{text.title}:")
+        expect(formula.locator("mjx-container")).to_have_count(len(text.formula))
+        expect(formula.locator("mjx-merror")).to_have_count(0)
     address = app.page.url
     view.locator(".ivexpm-bound-order .noUi-handle").press("ArrowRight")
     expect(view.locator(".ivexpm-contour circle")).to_have_count(10)

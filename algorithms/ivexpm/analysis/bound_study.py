@@ -49,6 +49,10 @@ class Direction:
         return Multiples(self.matrix)
 
     @cached_property
+    def eigenvalues(self) -> Array:
+        return np.linalg.eigvals(self.matrix).astype(complex)
+
+    @cached_property
     def householder(self) -> Norm:
         return norm_bound(IntervalMatrix(self.matrix)._ball, "householder")
 
@@ -180,13 +184,9 @@ class BoundStudy:
             )
         return self._points[key]
 
-    @cached_property
-    def _eigenvalues(self) -> Array:
-        return np.linalg.eigvals(self._given.matrix).astype(complex)
-
-    def spectrum(self, norm: float) -> Array:
-        """The eigenvalues of X, in floating point."""
-        return norm * self._eigenvalues
+    def spectrum(self, name: str, norm: float) -> Array:
+        """The eigenvalues of the X that this bound is shown on, in floating point."""
+        return norm * self.direction(name).eigenvalues
 
 
 def _hermitian(given: Direction) -> Direction:

@@ -134,7 +134,7 @@ class BoundsPage(Page):
         name, order, norm, steps, _ = choice
         here = study.point(name, norm, order, steps)
         result = BoundsResult(
-            choice, study, study.spectrum(norm), {order: here}, {norm: here}, {name: here}
+            choice, study, study.spectrum(name, norm), {order: here}, {norm: here}, {name: here}
         )
         tasks: list[tuple[str, Any, tuple[str, float, int]]] = [
             *(("by_order", ORDERS[k], (name, norm, ORDERS[k])) for k in coarse_first(len(ORDERS))),
