@@ -1,0 +1,197 @@
+"""Sampled solutions of x' = A x, a time span that shows them well, and a verdict on stability.
+
+The samples and the span are floating-point estimates. Only the verdict is proved.
+"""
+
+import contextlib
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import scipy.linalg
+import scipy.spatial
+
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.rounding import Array, quietly
+from ivexpm.enclosures.pipeline import expm
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import checkpoint
+from ivexpm.linalg.norms import largest_sum
+from ivexpm.ode import Simulation, simulate
+
+Matrix = IntervalMatrix | ParametricMatrix
+
+DECAYS, RADIANS, GROWTHS = 3.0, 8.0, 2.5  # what one span shows, in time constants
+SHORTER_SPANS = (1, 1.5, 2, 3, 5, 10, 20, 50)
+NO_GROWTH = 1e-12  # over a whole span: as little as rounding alone could show
+LONGER_SPANS = (1, 2, 4, 16, 64)
+
+
+def _corners(box: IntervalMatrix, count: int, random: np.random.Generator) -> Array:
+    """The midpoint, the two extreme corners, and random corners; for discs, points on the rim."""
+    shape = (count, *box.shape)
+    if box.is_complex:
+        points = box.mid + box.rad * np.exp(2j * np.pi * random.random(shape))
+    else:
+        points = np.where(random.random(shape) < 0.5, box.lower, box.upper)
+        points[1:3] = box.lower, box.upper
+    points[0] = box.mid
+    return points
+
+
+@dataclass(frozen=True)
+class Members:
+    """Some members of a matrix, the midpoint first, and their eigenvalues."""
+
+    boxes: list[IntervalMatrix]  # Each holds a member, whatever was rounded in building it.
+    eigenvalues: Array
+
+    @property
+    def growth_rates(self) -> Array:
+        return self.eigenvalues.real.max(axis=1)
+
+
+@quietly
+def sample_members(A: Matrix, count: int) -> Members:
+    """Take `count` members, at least three. The same matrix always gives the same ones."""
+    random = np.random.default_rng(0)
+    center = A.center if isinstance(A, ParametricMatrix) else A
+    if not np.isfinite(center.rad).all():
+        raise IvexpmError("A simulation needs a matrix whose entries are all bounded.")
+    generators = A.generators if isinstance(A, ParametricMatrix) else np.empty((0, *A.shape))
+    ones = np.ones(len(generators))
+    thetas = np.where(random.random((count, len(ones))) < 0.5, -1.0, 1.0)
+    thetas[count // 2 :] *= random.random((count - count // 2, len(ones)))  # extremes may be inside
+    thetas[:3] = 0 * ones, -ones, ones
+    boxes, eigenvalues = [], []
+    for point, theta in zip(_corners(center, count, random), thetas, strict=True):
+        checkpoint()
+        # A stored end may lie a last place outside the decimal that was typed.
+        member = IntervalMatrix(point).widen(2.0**-50 * abs(point))
+        for weight, generator in zip(theta, generators, strict=True):
+            member = member + IntervalMatrix(generator) * float(weight)
+        boxes.append(member)
+        eigenvalues.append(np.linalg.eigvals(member.mid))
+    return Members(boxes, np.array(eigenvalues))
+
+
+@quietly
+def natural_span(members: Members) -> float:
+    """A round time in which the slowest mode decays or turns visibly, and none explodes."""
+    modes = members.eigenvalues[0]
+    modes = modes[abs(modes) > max(1e-6 * abs(modes).max(), 1e-12)]
+    if modes.size:
+        lasting = modes[modes.real >= modes.real.max() - 1e-6 * abs(modes).max()]
+        rate = max(abs(lasting.real).max() / DECAYS, abs(lasting.imag).max() / RADIANS)
+    else:  # The solutions are polynomials.
+        rate = abs(members.boxes[0].mid).max() / DECAYS or 1.0
+    rate = max(rate, members.growth_rates.max() / GROWTHS)
+    return float(f"{np.clip(1 / rate, 1e-100, 1e100):.0e}")
+
+
+@quietly
+def sample_solutions(members: Members, start: IntervalMatrix, end: float, points: int) -> Array:
+    """One solution for each member, from a corner of `start`: shape (members, points + 1, n)."""
+    solutions = []
+    starts = _corners(start, len(members.boxes), np.random.default_rng(1))
+    for member, x in zip(members.boxes, starts, strict=True):
+        checkpoint()
+        step, path = scipy.linalg.expm(member.mid * (end / points)), [x]
+        for _ in range(points):
+            path.append(step @ path[-1])
+        solutions.append(path)
+    return np.array(solutions)
+
+
+@quietly
+def spread(samples: Array) -> Array:
+    """At each time, how far apart the sampled solutions are in their widest component."""
+    return np.maximum(np.ptp(samples.real, axis=0), np.ptp(samples.imag, axis=0)).max(axis=1)
+
+
+@quietly
+def readable_span(A: Matrix, members: Members, start: IntervalMatrix, steps: int) -> float:
+    """The natural span, shortened until the tube is narrow enough to follow the solutions."""
+    natural = natural_span(members)
+    for divisor in SHORTER_SPANS:
+        span = float(f"{natural / divisor:.0e}")
+        samples = sample_solutions(members, start, span, steps)
+        extent = max(np.ptp(part(samples), axis=(0, 1)).max() for part in (np.real, np.imag))
+        allowed = 0.2 * extent + 2 * spread(samples).max()
+        with contextlib.suppress(IvexpmError):
+            ends = start, expm(A, span) @ start
+            if all(simulate(A, x, span / steps, 1).between.width.max() <= allowed for x in ends):
+                return span
+    checkpoint()
+    return natural
+
+
+def outline(points: Array) -> Array:
+    """The convex polygon around points of the plane; for points on a line, its two ends."""
+    points = points[(abs(points) < 1e150).all(axis=1)]
+    if len(points) < 3:
+        return points
+    size = np.ptp(points, axis=0)
+    try:
+        unit = (points - points[0]) / np.where(size > 0, size, 1)
+        return points[scipy.spatial.ConvexHull(unit).vertices]
+    except scipy.spatial.QhullError:
+        return points[np.lexsort(points.T)[[0, -1]]]
+
+
+@dataclass(frozen=True)
+class Stability:
+    """What is proved about x' = A x.
+
+    Attributes
+    ----------
+    verdict : str
+        "stable": for every member, ‖exp(time A)‖∞ <= bound < 1, so all solutions tend to 0.
+        "unstable": for some member, |trace exp(time A)| >= bound > n, so an eigenvalue of that
+        exponential lies outside the unit circle and a solution grows without limit.
+        "undecided": neither was proved.
+    growth_rate : float
+        The largest real part of a sampled member's eigenvalue: an estimate, and 0 if doubles
+        cannot tell it from 0.
+    """
+
+    verdict: Literal["stable", "unstable", "undecided"]
+    growth_rate: float
+    time: float = 0.0
+    bound: float = 0.0
+
+
+@quietly
+def stability(A: Matrix, members: Members, runs: Iterable[Simulation] = ()) -> Stability:
+    """Use the runs' own proof if they have one, or else look further ahead in time."""
+    rate = float(members.growth_rates.max())
+    if proofs := [(r.contraction, r.times[r.contraction_steps]) for r in runs if r.stable]:
+        bound, time = min(proofs)
+        return Stability("stable", rate, float(time), bound)
+    n, worst = A.shape[0], members.boxes[int(members.growth_rates.argmax())]
+    span = natural_span(members)
+    own_span = float(f"{min((1 + np.log(2 * n)) / abs(rate), 1e6 * span):.0e}") if rate else span
+    if abs(rate) * span < NO_GROWTH:
+        return Stability("undecided", 0.0)
+    times = sorted({own_span, *(span * factor for factor in LONGER_SPANS)})
+    # Over long times, a matrix with skewed eigenvectors wraps far less in its Schur basis.
+    ways: list[dict[str, Any]] = [{}, {"method": "scaling-squaring", "transform": "schur"}]
+    for time, way in itertools.product(times, ways):
+        checkpoint()
+        with contextlib.suppress(IvexpmError):  # At this time the exponential is out of reach.
+            if rate < 0:
+                bound = largest_sum(expm(A, time, **way)._box.magnitude(), axis=-1)
+                if bound < 1:
+                    return Stability("stable", rate, time, float(bound))
+            else:
+                X = expm(worst, time, **way)
+                trace = sum((X[k, k] for k in range(1, n)), X[0, 0])
+                ends = np.asarray(trace.lower), -np.asarray(trace.upper)
+                bound = max(float(part(end)) for end in ends for part in (np.real, np.imag))
+                if bound > n:
+                    return Stability("unstable", rate, time, bound)
+    checkpoint()
+    return Stability("undecided", rate)

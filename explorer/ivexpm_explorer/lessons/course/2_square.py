@@ -1,0 +1,121 @@
+"""A·A against the optimal square."""
+
+import numpy as np
+
+import ivexpm
+from ivexpm_explorer.lessons import (
+    Band,
+    Choice,
+    Figure,
+    Lesson,
+    Line,
+    OpenInExplore,
+    Scene,
+    Slider,
+    about,
+)
+
+VALUES = [k / 4 for k in range(-10, 7)]
+
+
+def matrix(d: float) -> str:
+    return f"1 [3, 4]; -3 {d:g}"
+
+
+def scene(d: float) -> Scene:
+    matrices = [ivexpm.IntervalMatrix(ivexpm.parse(matrix(value))) for value in VALUES]
+    plain, optimal = [A @ A for A in matrices], [A.square() for A in matrices]
+    at = VALUES.index(d)
+    wide, narrow = (round(float(X[at].width[0, 1]), 12) for X in (plain, optimal))
+    exp_plain, exp_optimal = (
+        ivexpm.expm(matrices[at], method="scaling-squaring", square=kind).width_norm
+        for kind in ("plain", "optimal")
+    )
+
+    def band(label: str, squares: list[ivexpm.IntervalMatrix], colour: str, given: bool) -> Band:
+        lower, upper = np.array([(X.lower[0, 1], X.upper[0, 1]) for X in squares]).T
+        return Band(label, VALUES, lower, upper, colour=colour, given=given)
+
+    def widths(squares: list[ivexpm.IntervalMatrix]) -> list[float]:
+        return [X.width[0, 1] for X in squares]
+
+    if d < 0:
+        why = (
+            "As b grows, the term 1·b rises and the term b·d falls, so their changes should "
+            "offset each other. A·A lets each term choose its own b, and the changes add up."
+        )
+    else:
+        why = (
+            "Neither term falls as b grows, so both reach their extremes at the same b. "
+            "Letting each term choose its own b then changes nothing. Now try a negative d."
+        )
+    return Scene(
+        figures=[
+            Figure(
+                "Entry (1, 2) of A²",
+                "d",
+                "range of the entry",
+                [band("A·A", plain, "warm", False), band("true range", optimal, "accent", True)],
+                "At d = −1 the entry is zero for every b.",
+                cursor=d,
+            ),
+            Figure(
+                "Its width",
+                "d",
+                "width",
+                [
+                    Line("true range", VALUES, widths(optimal), given=True),
+                    Line("A·A", VALUES, widths(plain), colour="warm", dashed=True),
+                ],
+                "Any height above the true range is lost to dependency.",
+                cursor=d,
+            ),
+        ],
+        prose=[
+            f"At d = {d:g}, A·A gives width **{about(wide)}** and the true range has width "
+            f"**{about(narrow)}**. {why}",
+            "The **optimal square** computes b(1 + d), in which b occurs once. Every entry of any "
+            "square can be regrouped like this, so the true range of A² costs no more than a "
+            "product. For A³ there is no such regrouping.",
+            f"The exponential is computed by squaring many times. For this A its width is "
+            f"{about(exp_plain)} with plain squares and {about(exp_optimal)} with optimal ones. "
+            "Neither is the true range: each square is boxed before the next one begins.",
+        ],
+        explore=OpenInExplore(
+            matrix(d),
+            "Under More options, switch Square from plain to optimal.",
+            options={"square": "plain"},
+            entry=(0, 1),
+        ),
+        numbers={"plain": wide, "optimal": narrow, "exp": (exp_plain, exp_optimal)},
+    )
+
+
+LESSON = Lesson(
+    title="Two ways to square",
+    setting="In this matrix only b = [3, 4] is uncertain, and d is a number that you set. Row times "
+    "column, the top right entry of A·A is 1·b + b·d. The uncertain b occurs twice.",
+    matrix="1 b; −3 d",
+    question="For which d is that entry wider than its true range?",
+    choices=[
+        Choice(
+            "For every d, since b occurs twice",
+            "A repeated variable is a warning, not a verdict. Look at the right of the figure, "
+            "where the two agree.",
+        ),
+        Choice(
+            "Only for negative d",
+            "Dependency costs something only where the occurrences pull in opposite directions.",
+            correct=True,
+        ),
+        Choice(
+            "For no d: one product is always exact",
+            "That holds for two independent matrices. Here both factors are the same A, and the "
+            "product does not know it.",
+        ),
+    ],
+    slider=Slider("Entry d", VALUES, start=-1),
+    scene=scene,
+    takeaway="Dependency hurts where terms should cancel. Regroup so that each uncertain number "
+    "occurs once, and it is gone.",
+)

@@ -1,0 +1,112 @@
+"""Taylor against Horner, on Goldsztejn and Neumaier's Example 1."""
+
+from functools import cache
+
+import ivexpm
+from ivexpm_explorer.lessons import (
+    Choice,
+    Dots,
+    Figure,
+    Lesson,
+    Line,
+    OpenInExplore,
+    Scene,
+    Slider,
+    about,
+)
+
+MATRIX = "0 1; 0 [-3, -2]"
+ORDERS = list(range(2, 21))
+
+
+@cache
+def widths(method: str) -> list[float]:
+    A = ivexpm.parse(MATRIX)
+    return [ivexpm.expm(A, method=method, order=order).width[1, 1] for order in ORDERS]
+
+
+def scene(order: int) -> Scene:
+    A = ivexpm.parse(MATRIX)
+    taylor, horner = (widths(method)[ORDERS.index(order)] for method in ("taylor", "horner"))
+    true = ivexpm.hull(A).inner.width[1, 1]
+    remainder = 2 * ivexpm.explain(A, method="taylor", order=order).truncation_bound
+    unsigned = ivexpm.hull(ivexpm.parse("[2, 3]")).inner.width[0, 0]
+    if remainder > 0.05 * horner:
+        advice = "so more terms will still help. Slide to the right until they stop helping."
+    else:
+        advice = "so more terms can hardly help. What is left over is dependency."
+    return Scene(
+        figures=[
+            Figure(
+                "Width of entry (2, 2) against order",
+                "order: the highest power of A",
+                "width",
+                [
+                    Line("Taylor", ORDERS, widths("taylor"), colour="taylor"),
+                    Line("Horner", ORDERS, widths("horner"), colour="horner"),
+                    Line("true range", [2, 20], [true] * 2, colour="true", dashed=True, given=True),
+                    Dots("", order, taylor, colour="taylor"),
+                    Dots("", order, horner, colour="horner"),
+                ],
+                "No enclosure can go below the dashed line. Each grid line is a factor of ten.",
+                log_y=True,
+                y_range=(0.01, 100),
+                cursor=order,
+            )
+        ],
+        prose=[
+            f"At order {order}, Taylor's sum is **{about(taylor)}** wide and Horner's form "
+            f"**{about(horner)}**, while the true range is only {about(true)} wide. The remainder "
+            f"of the series accounts for {about(remainder, 2)} of each, {advice}",
+            "This entry is eᵃ with a = [−3, −2]. Its terms alternate in sign and nearly cancel, "
+            "but widths never cancel: they add. So Taylor's width tends to that of the series "
+            f"with every sign positive, e³ − e² = {about(unsigned)}.",
+            "Horner's form adds 1 before each multiplication, so part of the cancelling is done "
+            f"before the width is multiplied. It is still {about(horner / true)} times as wide as "
+            "the true range. The next lesson removes most of that.",
+        ],
+        explore=OpenInExplore(
+            MATRIX,
+            "Switch between Taylor and Horner, and watch the causes of the width.",
+            method="taylor",
+            options={"order": order},
+            entry=(1, 1),
+        ),
+        numbers={
+            "taylor": taylor,
+            "horner": horner,
+            "true": true,
+            "remainder": remainder,
+            "limit": unsigned,
+        },
+    )
+
+
+LESSON = Lesson(
+    title="Taylor against Horner",
+    setting="Taylor adds up I + A + A²/2 + A³/6 + …, term by term. Horner nests the same "
+    "polynomial as I + A(I + A/2 (I + A/3 (…))). Both then add a bound on the terms left out. "
+    "For ordinary numbers they agree.",
+    matrix="0 1; 0 [−3,−2]",
+    question="You take more and more terms. What happens to the two widths?",
+    choices=[
+        Choice(
+            "Both shrink to the true range",
+            "More terms remove the truncation error only. A occurs in every term, and that "
+            "dependency stays.",
+        ),
+        Choice(
+            "Both level off, at the same width",
+            "They do level off. But formulas that are equal for numbers need not be equal for "
+            "intervals: a(b + c) can be narrower than ab + ac.",
+        ),
+        Choice(
+            "Both level off, and Horner ends narrower",
+            "Neither reaches the true range, and the nested form loses less.",
+            correct=True,
+        ),
+    ],
+    slider=Slider("Order", ORDERS, start=12),
+    scene=scene,
+    takeaway="More terms cure truncation. Only a better formula cures dependency.",
+)

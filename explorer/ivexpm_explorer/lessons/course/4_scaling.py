@@ -1,0 +1,110 @@
+"""Why scaling helps, and overscaling."""
+
+from functools import cache
+
+import ivexpm
+from ivexpm_explorer.lessons import (
+    Choice,
+    Dots,
+    Figure,
+    Lesson,
+    Line,
+    OpenInExplore,
+    Scene,
+    Slider,
+    about,
+)
+
+MATRIX, MIDPOINT = "0 1; 0 [-2.501, -2.499]", "0 1; 0 -2.5"
+ORDER = 14
+SQUARINGS = list(range(51))
+NEAR_BEST = 1.05
+
+
+@cache
+def widths(text: str) -> list[float]:
+    A = ivexpm.parse(text)
+    return [
+        ivexpm.expm(A, method="scaling-squaring", order=ORDER, squarings=s).width_norm
+        for s in SQUARINGS
+    ]
+
+
+def scene(s: int) -> Scene:
+    curve, floor = widths(MATRIX), widths(MIDPOINT)
+    true = ivexpm.hull(ivexpm.parse(MATRIX)).inner.width_norm
+    good = [k for k in SQUARINGS if curve[k] <= NEAR_BEST * min(curve)]
+    if s < good[0]:
+        verdict = "That is **too few**: the series still loses width to dependency."
+    elif s <= good[-1]:
+        verdict = "That is **about right**: neither dependency nor rounding adds much."
+    else:
+        verdict = "That is **too many**: rounding errors have grown large enough to show."
+    return Scene(
+        figures=[
+            Figure(
+                "Width against squarings",
+                "squarings s",
+                "width ‖wid‖∞",
+                [
+                    Line("enclosure", SQUARINGS, curve, colour="scaling-squaring"),
+                    Line("with no uncertainty in A", SQUARINGS, floor, colour="warm"),
+                    Line("true range", [0, 50], [true] * 2, colour="true", dashed=True, given=True),
+                    Dots("no scaling", 0, curve[0], colour="muted", given=True),
+                    Dots("", s, curve[s], colour="scaling-squaring"),
+                ],
+                "No enclosure can go below the dashed line. Each grid line is a factor of ten.",
+                log_y=True,
+                y_range=(1e-5, 10),
+                cursor=s,
+            )
+        ],
+        prose=[
+            f"With s = {s} the enclosure is **{about(curve[s] / true)} times** as wide as the "
+            f"true range. {verdict}",
+            "Scaling helps because the exponential of a small matrix B is nearly I + B, where "
+            "each entry occurs once. The higher powers, which bring the dependency, fade. Here "
+            f"the loss falls from {about(curve[0] / true)} times at s = 0 to "
+            f"{min(curve) / true:.2f} at best.",
+            "But I + B is stored to about 16 digits, and each squaring doubles that rounding "
+            "error. Even with no uncertainty in A, this s leaves a width of "
+            f"{about(floor[s], 2)}. Any s from {good[0]} to {good[-1]} is within "
+            f"{NEAR_BEST - 1:.0%} of the best; going beyond is called **overscaling**.",
+        ],
+        explore=OpenInExplore(
+            MATRIX,
+            "Drag Squarings, and watch the cause of the width change from dependency to rounding.",
+            options={"order": ORDER, "squarings": s},
+            entry=(0, 1),
+        ),
+        numbers={"width": curve[s], "true": true, "floor": floor[s], "good": good},
+    )
+
+
+LESSON = Lesson(
+    title="Scaling, and overscaling",
+    setting="Since exp(A) = exp(A/2)², you can halve A a number s of times, sum the series for "
+    "that small matrix, and square the result s times. In exact arithmetic every s gives the "
+    "same exponential.",
+    matrix="0 1; 0 −2.5±0.001",
+    question="As s goes from 0 to 50, what does the width of the enclosure do?",
+    choices=[
+        Choice(
+            "It keeps falling",
+            "It would, with unlimited digits. But think of what is left of A/2⁵⁰ once it has "
+            "been added to 1.",
+        ),
+        Choice(
+            "It falls, levels off, then shoots up",
+            "Two errors compete: dependency falls with s, and rounding grows.",
+            correct=True,
+        ),
+        Choice(
+            "It keeps rising, since each product adds width",
+            "The squarings do add width, but at first the series gains far more than they cost.",
+        ),
+    ],
+    slider=Slider("Squarings s", SQUARINGS, start=8),
+    scene=scene,
+    takeaway="Scale until the series is nearly linear, and no further.",
+)

@@ -1,0 +1,122 @@
+"""A figure as plain data: marks on two labelled axes. `canvas.Canvas` draws it."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ivexpm import IvexpmError
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What all marks take.
+
+    Attributes
+    ----------
+    label : str
+        The legend's text; empty for none.
+    colour : str
+        A method's name, a product of `simulate`, "true", "accent", "warm" or "muted".
+    given : bool
+        In a lesson, the mark gives nothing away and shows before the prediction is made.
+    """
+
+    label: str
+    _: KW_ONLY
+    colour: str = "accent"
+    given: bool = False
+
+    def paths(self) -> list[np.ndarray]:
+        """Arrays of shape (points, 2)."""
+        raise NotImplementedError
+
+
+def _points(label: str, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+    across, up = np.atleast_1d(np.asarray(x, float)), np.atleast_1d(np.asarray(y, float))
+    if across.shape != up.shape or across.ndim != 1:
+        raise IvexpmError(
+            f"The mark {label!r} needs two lists of one length, "
+            f"but x has shape {across.shape} and y {up.shape}."
+        )
+    return np.column_stack([across, up])
+
+
+@dataclass(frozen=True)
+class Line(Mark):
+    """A curve, or one for each row of `y`. NaN leaves a gap."""
+
+    x: ArrayLike
+    y: ArrayLike
+    dashed: bool = False
+    thin: bool = False
+
+    def paths(self) -> list[np.ndarray]:
+        xs, ys = np.atleast_2d(self.x), np.atleast_2d(self.y)
+        return [_points(self.label, xs[k % len(xs)], y) for k, y in enumerate(ys)]
+
+
+@dataclass(frozen=True)
+class Dots(Mark):
+    x: ArrayLike
+    y: ArrayLike
+    size: float = 5
+
+    def paths(self) -> list[np.ndarray]:
+        return [_points(self.label, self.x, self.y)]
+
+
+@dataclass(frozen=True)
+class Band(Mark):
+    """The region between two curves."""
+
+    x: ArrayLike
+    lower: ArrayLike
+    upper: ArrayLike
+
+    def paths(self) -> list[np.ndarray]:
+        below, above = (_points(self.label, self.x, y) for y in (self.lower, self.upper))
+        return [np.vstack([below, above[::-1]])]
+
+
+@dataclass(frozen=True)
+class Shapes(Mark):
+    """Polygons, each given by its (x, y) corners."""
+
+    corners: Sequence[ArrayLike]
+    fill: float = 0.15
+
+    def paths(self) -> list[np.ndarray]:
+        return [np.asarray(shape, float).reshape(-1, 2) for shape in self.corners]
+
+
+def rectangle(lower: ArrayLike, upper: ArrayLike) -> np.ndarray:
+    """The corners of the box between two points."""
+    (left, bottom), (right, top) = np.asarray(lower), np.asarray(upper)
+    return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Axes fit the marks, unless a range is given. `cursor` is the x of a vertical rule."""
+
+    title: str
+    x_label: str
+    y_label: str
+    marks: Sequence[Mark]
+    caption: str
+    _: KW_ONLY
+    log_y: bool = False
+    equal_scales: bool = False
+    cursor: float | None = None
+    x_range: Span | None = None
+    y_range: Span | None = None
+
+    def __post_init__(self) -> None:
+        for mark in self.marks:
+            if not isinstance(mark, Mark):
+                raise IvexpmError(f"A mark is a Line, Dots, Band or Shapes, not {mark!r:.40}.")
+            mark.paths()  # A mistake is then reported at the line that made the figure.
