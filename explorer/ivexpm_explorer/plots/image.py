@@ -14,8 +14,9 @@ from ivexpm_explorer.text import about, power_of_ten
 from ivexpm_explorer.widgets.parts import method_colour
 
 WIDTH, HEIGHT = 400, 310
-LEFT, RIGHT, TOP, BOTTOM = 56, 394, 6, 268
+LEFT, RIGHT, TOP, BOTTOM = 56, 384, 6, 268
 MOST_ZOOM = 3  # the frame takes in a box only if the samples keep a third of its width
+MOST_ZOOM_CHOSEN = 8  # the chosen method's box is worth more room
 RIM_STEP = 2.0  # pixels between the boxes that the frame cuts off
 MUTED = "var(--ivexpm-muted)"
 
@@ -28,7 +29,9 @@ def compute(matrix: IntervalMatrix | ParametricMatrix, t: Any) -> Images | None:
 class _Axis:
     """One coordinate, in units of a power of ten so that any range of doubles can be drawn."""
 
-    def __init__(self, images: Images, index: int, pixels: tuple[int, int]) -> None:
+    def __init__(
+        self, images: Images, chosen: str | None, index: int, pixels: tuple[int, int]
+    ) -> None:
         self._pixels = pixels
         values = images.polygons[..., index]
         power = math.floor(math.log10(max(np.abs(values).max(), 1e-300))) if values.any() else 0
@@ -37,9 +40,9 @@ class _Axis:
         self.label = f"x{'₁₂'[index]}(t)" + (f" / {power_of_ten(power)}" if power else "")
         low, high = float(values.min()) / self._unit, float(values.max()) / self._unit
         extent = high - low if high - low > 1e-9 else 1.0
-        for box in images.boxes.values():
+        for name, box in images.boxes.items():
             a, b = (float(end[index]) / self._unit for end in (box.lower, box.upper))
-            if b - a <= MOST_ZOOM * extent:
+            if b - a <= extent * (MOST_ZOOM_CHOSEN if name == chosen else MOST_ZOOM):
                 low, high = min(low, a), max(high, b)
         margin = 0.14 * max(high - low, extent)
         self._low, self._high = low - margin, high + margin
@@ -120,7 +123,7 @@ def _size(images: Images, name: str) -> str:
 
 
 def _figure(images: Images, chosen: str | None) -> str:
-    x, y = _Axis(images, 0, (LEFT, RIGHT)), _Axis(images, 1, (BOTTOM, TOP))
+    x, y = _Axis(images, chosen, 0, (LEFT, RIGHT)), _Axis(images, chosen, 1, (BOTTOM, TOP))
     boxes, keys, rules = [], [], []
     inset = RIM_STEP
     for name in sorted(images.boxes, key=lambda name: -np.nan_to_num(images.ratio(name))):
