@@ -51,10 +51,10 @@ class MatrixTrait(traitlets.HasTraits):
         state.watch(self._announce_matrix, "cells", "parameters", "uncertainty")
 
     def _follow_method(self, state: State) -> None:
-        def check(_owner: Any, proposal: Any) -> str:
+        def check(_owner: Any, proposal: Any) -> Any:
             if proposal.value != state.settings.method:
                 state.update(method=proposal.value, options={})
-            return str(proposal.value)
+            return proposal.value
 
         state.watch(lambda: self.set_trait("method", state.settings.method), "method")
         self._register_validator(check, ("method",))

@@ -61,7 +61,8 @@ def _short(value: Fraction, scale: float) -> str:
 
 
 def _cell(A: ParametricMatrix, i: int, j: int, ends: dict[str, tuple[str, str]]) -> str:
-    entry, generators = A.center[i, j], A.generators[:, i, j]
+    entry: Any = A.center[i, j]
+    generators = A.generators[:, i, j]
     if not entry.is_complex:
         return _real_part(Fraction(entry.lower), Fraction(entry.upper), generators, ends)
     real, imag = (

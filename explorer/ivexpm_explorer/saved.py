@@ -39,7 +39,9 @@ def from_json(text: str) -> Settings:
         _damaged("it has no version")
     if (kind := data.pop("format", FORMAT)) != FORMAT:
         raise IvexpmError(f"This is not a saved state: its format is {kind!r:.40}.")
-    if (version := data.pop("version")) != VERSION or isinstance(version, bool):
+    if type(version := data.pop("version")) is not int:
+        _damaged(f"its version must be a whole number, not {version!r:.40}")
+    if version != VERSION:
         raise IvexpmError(
             f"The saved state has version {version!r:.40}, but this ivexpm reads version {VERSION}."
         )

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 import bqplot as bq
-import ipywidgets as w
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ivexpm_explorer.text import power_of_ten
-from ivexpm_explorer.widgets.parts import Note, styled
+from ivexpm_explorer.widgets.parts import Html, Note, Panel, styled
 
 MOST_TICKS = 6
 # bqplot keeps the old labels when they change with the ticks, so all are given at the start.
@@ -37,7 +36,7 @@ def legend(items: Iterable[tuple[str, str, str]]) -> str:
     return f'<div class="ivexpm-legend">{keys}</div>'
 
 
-class LogChart(w.Box):
+class LogChart(Panel):
     """Marks give `exponents` as y: a linear scale of those copes with any range of doubles."""
 
     def __init__(self, x_label: str, y_label: str) -> None:
@@ -65,7 +64,7 @@ class LogChart(w.Box):
             fig_margin={"top": 10, "bottom": 38, "left": 56, "right": 10},
             display_toolbar=False,
         )
-        self.legend = w.HTML()
+        self.legend = Html()
         self.caption = Note("ivexpm-caption")
         super().__init__([self.legend, self.figure, self.caption])
         styled(self, "ivexpm-stack", "ivexpm-chart")

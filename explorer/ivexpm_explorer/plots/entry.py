@@ -4,13 +4,12 @@ import math
 from html import escape
 from typing import Any
 
-import ipywidgets as w
 import numpy as np
 
 from ivexpm import IntervalMatrix
 from ivexpm_explorer.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.true_range import TrueRange
-from ivexpm_explorer.widgets.parts import method_colour
+from ivexpm_explorer.widgets.parts import Html, method_colour
 
 Span = tuple[float, float]
 
@@ -43,15 +42,15 @@ def _part(title: str, outer: Span, inner: Span | str, colour: str, digits: int) 
     radius = about((outer[1] - outer[0]) / 2, 2)
     ends = (0.0, 1.0) if outer[0] < outer[1] else (0.5, 0.5)
     return (
-        _bar("Enclosure", text, colour, *ends)
+        _bar(f"Enclosure{title}", text, colour, *ends)
         + _reached_bar(outer, inner, digits)
         + f'<div class="ivexpm-ruler"><span>−{radius}</span><span>0</span>'
         f"<span>+{radius}</span></div>"
-        f'<div class="ivexpm-ruler-label">{title}offset from the midpoint</div>'
+        f'<div class="ivexpm-ruler-label">offset from the midpoint</div>'
     )
 
 
-class EntryPlot(w.HTML):
+class EntryPlot(Html):
     def __init__(self) -> None:
         super().__init__()
         self.add_class("ivexpm-entry")
@@ -70,7 +69,7 @@ class EntryPlot(w.HTML):
 
         parts: list[tuple[str, Any]] = [("", np.real)]
         if enclosure.is_complex:
-            parts = [("real part: ", np.real), ("imaginary part: ", np.imag)]
+            parts = [(", real part", np.real), (", imaginary part", np.imag)]
         colour = method_colour(method)
         missing = "searching…" if searching else "not known"
         html = "".join(

@@ -2,10 +2,9 @@
 
 import math
 
-import ipywidgets as w
-
 from ivexpm.analysis.explanation import WidthSplit
 from ivexpm_explorer.text import about
+from ivexpm_explorer.widgets.parts import Html
 
 # The attribute of the split, its label, and how far it can be trusted.
 PARTS = (
@@ -29,7 +28,7 @@ def _percent(share: float) -> str:
     return "&gt;99.9%" if 0.999 < share < 1 else f"{about(round(100 * share, 1))}%"
 
 
-class SplitBar(w.HTML):
+class SplitBar(Html):
     def __init__(self) -> None:
         super().__init__()
         self.add_class("ivexpm-split")

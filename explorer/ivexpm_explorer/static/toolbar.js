@@ -36,12 +36,15 @@ function address(fragment) {
 function followAddress(model, signal) {
   if (window.ivexpmAddressOwner && !window.ivexpmAddressOwner.aborted) return;  // The first explorer has it.
   window.ivexpmAddressOwner = signal;
-  const read = (first) => model.send({ do: "follow", link: location.hash.slice(1), first });
-  if (location.hash.length > 1) read(true);
-  window.addEventListener("hashchange", () => read(false), { signal });
-  model.on("change:link", () => {
-    if (model.get("link") !== null) history.replaceState(history.state, "", address(model.get("link")));
-  });
+  let opened = "";
+  const open = (href, first) => {
+    opened = new URL(href).hash.slice(1);
+    model.send({ do: "follow", link: opened, first });
+  };
+  if (location.hash.length > 1) open(location.href, true);
+  // A late link for the previous state may already have replaced the address, so ask the event.
+  window.addEventListener("hashchange", ({ newURL }) => open(newURL, false), { signal });
+  model.on("change:link", () => history.replaceState(history.state, "", address(model.get("link") ?? opened)));
 }
 
 async function offer(panel, text) {

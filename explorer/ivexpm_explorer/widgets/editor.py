@@ -64,7 +64,7 @@ class MatrixEditor(MatrixTrait, w.Box):
             state.update(uncertainty="0")  # Alone, there is no control that would show it.
         self._state = state
         self._edits = UserEdits()
-        self._cell_layout = w.Layout()
+        self._cell_looks = {"layout": w.Layout(), "style": w.widget_string.TextStyle()}
         self._pool: dict[tuple[int, int], w.Text] = {}
         self._cropped: dict[tuple[int, int], str] = {}
         self._grid_size = 0
@@ -128,7 +128,7 @@ class MatrixEditor(MatrixTrait, w.Box):
         """The text box of an entry, counting from 0. Boxes are kept when the size changes."""
         if (row, column) not in self._pool:
             label = f"Row {row + 1}, column {column + 1}"
-            text = styled(w.Text(description=label, layout=self._cell_layout), "ivexpm-cell")
+            text = styled(w.Text(description=label, **self._cell_looks), "ivexpm-cell")
             self._edits.listen(text, partial(self._edit_cell, row, column))
             self._pool[row, column] = text
         return self._pool[row, column]

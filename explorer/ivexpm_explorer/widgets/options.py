@@ -8,7 +8,7 @@ import ipywidgets as w
 
 from ivexpm.enclosures import REGISTRY, Option
 from ivexpm_explorer.state import State
-from ivexpm_explorer.widgets.parts import Note, UserEdits, box, set_class, styled
+from ivexpm_explorer.widgets.parts import Note, Panel, UserEdits, box, set_class, styled
 
 # What the options around a formula amount to when they are left out.
 LEFT_OUT = {"transform": "none", "precision": 53}
@@ -18,7 +18,7 @@ def _is_expert(option: Option) -> bool:
     return option.kind in ("choice", "real") or option.name in LEFT_OUT
 
 
-class OptionControl(w.Box):
+class OptionControl(Panel):
     """One option. While automatic it shows the value chosen; touching it takes control."""
 
     def __init__(self, option: Option, on_edit: Callable[[Any], None]) -> None:
@@ -87,7 +87,7 @@ class OptionControl(w.Box):
         return lines
 
 
-class MethodPicker(w.Box):
+class MethodPicker(Panel):
     """Chooses the method of a state, and its options."""
 
     def __init__(self, state: State) -> None:

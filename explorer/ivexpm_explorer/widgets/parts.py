@@ -9,6 +9,24 @@ from importlib.resources import files
 from typing import Any
 
 import ipywidgets as w
+import traitlets
+
+
+def _absent(kind: type) -> Any:
+    return traitlets.Instance(kind, allow_none=True).tag(sync=True, **w.widget_serialization)
+
+
+class Panel(w.Box):
+    """A box whose `layout` is None. CSS lays it out, and each widget less opens the page sooner."""
+
+    layout = _absent(w.Layout)
+
+
+class Html(w.HTML):
+    """HTML whose `layout` and `style` are None, for the same reason."""
+
+    layout = _absent(w.Layout)
+    style = _absent(w.Style)
 
 
 @cache
@@ -25,7 +43,7 @@ def _css() -> str:
 
 def stylesheet() -> w.HTML:
     """The styles of everything inside a widget that has the class `ivexpm`."""
-    return styled(w.HTML(f"<style>{_css()}</style>"), "ivexpm-hidden")
+    return styled(Html(f"<style>{_css()}</style>"), "ivexpm-hidden")
 
 
 def method_colour(name: str) -> str:
@@ -47,7 +65,7 @@ def set_class(widget: w.DOMWidget, name: str, present: bool) -> None:
 
 
 def box(css_class: str, *children: w.Widget) -> w.Box:
-    return styled(w.Box(children), css_class)
+    return styled(Panel(children), css_class)
 
 
 def card(title: str | w.Widget, *children: w.Widget, tools: w.Widget | None = None) -> w.Box:
@@ -56,7 +74,7 @@ def card(title: str | w.Widget, *children: w.Widget, tools: w.Widget | None = No
     return box("ivexpm-card", head, *children)
 
 
-class Note(w.HTML):
+class Note(Html):
     """Plain text, which takes no room while it is empty."""
 
     def __init__(self, css_class: str, text: str = "") -> None:
@@ -68,7 +86,7 @@ class Note(w.HTML):
         self.value = escape(text)
 
 
-class Progress(w.HTML):
+class Progress(Html):
     """A thin bar with a label, which floats over its parent so that nothing jumps."""
 
     def __init__(self) -> None:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import ipywidgets as w
 
 from ivexpm_explorer.state import State
-from ivexpm_explorer.widgets.parts import UserEdits, styled
+from ivexpm_explorer.widgets.parts import Panel, UserEdits, styled
 
 TIMES = tuple(f"{tenths / 10:g}" for tenths in range(51))
 UNCERTAINTIES = ("0", *(f"{lead}e{power}" for power in range(-12, 0) for lead in (1, 3)), "1")
 
 
-class NumberSlider(w.Box):
+class NumberSlider(Panel):
     """A slider over usual values of one field of the state, and a box that takes any other."""
 
     def __init__(self, state: State, field: str, label: str, stops: Sequence[str]) -> None:

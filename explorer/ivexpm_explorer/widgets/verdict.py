@@ -3,14 +3,12 @@
 import math
 from html import escape
 
-import ipywidgets as w
-
 from ivexpm import IntervalMatrix
 from ivexpm.analysis.explanation import Explanation, WidthSplit
 from ivexpm_explorer.plots.split import SplitBar, shares
 from ivexpm_explorer.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.true_range import TIMEOUT_SECONDS, TrueRange
-from ivexpm_explorer.widgets.parts import styled
+from ivexpm_explorer.widgets.parts import Html, Panel, styled
 
 STORED = "for the stored matrix, whose decimals were rounded outward"
 
@@ -68,12 +66,12 @@ def loss_sentence(
     )
 
 
-class Verdict(w.Box):
+class Verdict(Panel):
     def __init__(self) -> None:
-        self.sentence = styled(w.HTML(), "ivexpm-sentence")
-        self.figures = styled(w.HTML(), "ivexpm-figures")
+        self.sentence = styled(Html(), "ivexpm-sentence")
+        self.figures = styled(Html(), "ivexpm-figures")
         self.split = SplitBar()
-        self.progress = styled(w.HTML(), "ivexpm-progress")
+        self.progress = styled(Html(), "ivexpm-progress")
         super().__init__([self.sentence, self.split, self.figures, self.progress])
         styled(self, "ivexpm-card", "ivexpm-verdict")
 

@@ -2,12 +2,12 @@
 
 from html import escape
 
-import ipywidgets as w
 import numpy as np
 
 from ivexpm import ParametricMatrix
 from ivexpm_explorer.text import about, at_least, at_most
 from ivexpm_explorer.true_range import Entry, TrueRange
+from ivexpm_explorer.widgets.parts import Html
 from ivexpm_explorer.widgets.table import block_around
 
 MARKS = {"lower": "▼", "upper": "▲", "inside": "◆", "fixed": ""}
@@ -87,7 +87,7 @@ def _witness(reached: TrueRange, entry: Entry, side: str, digits: int) -> str:
             f"Rows {rows[0] + 1} to {rows[-1] + 1}, columns {columns[0] + 1} to {columns[-1] + 1}"
         )
     if box.is_complex:
-        block = f"● on the rim of its disc. {block}"
+        block = f"● on the rim. Every entry is stored as a disc. {block}"
     return (
         f'<div class="ivexpm-witness"><div class="ivexpm-bar-label"><b>{side.title()} witness</b>'
         f'<span>{part} {gives}</span></div><div class="ivexpm-witness-frame"><table>{body}</table>'
@@ -95,7 +95,7 @@ def _witness(reached: TrueRange, entry: Entry, side: str, digits: int) -> str:
     )
 
 
-class Witnesses(w.HTML):
+class Witnesses(Html):
     def __init__(self) -> None:
         super().__init__()
         self.add_class("ivexpm-witnesses")
