@@ -38,13 +38,13 @@ def _verdict_html(found: Study) -> str:
         digits = next(d for d in range(3, 18) if d == 17 or float(at_most(proof.bound, d)) < 1)
         claim = "<b>Proved stable.</b> For every member of A, every solution tends to 0."
         why = (
-            f"At t = {about(proof.time)}, ‖exp(tA)‖∞ ≤ {at_most(proof.bound, digits)}, so each "
+            f"At t ≈ {about(proof.time)}, ‖exp(tA)‖∞ ≤ {at_most(proof.bound, digits)}, so each "
             "further span of that length shrinks every solution by that factor or more."
         )
     elif proof.verdict == "unstable":
         claim = "<b>Proved unstable.</b> For some member of A, a solution grows without limit."
         why = (
-            f"At t = {about(proof.time)}, that member has |trace exp(tA)| ≥ "
+            f"At t ≈ {about(proof.time)}, that member has |trace exp(tA)| ≥ "
             f"{at_least(proof.bound)}. This exceeds the number of rows, which takes a growing mode."
         )
     else:
@@ -74,7 +74,8 @@ def _ways_html(found: Study) -> str:
             cells = f'<td colspan="2">{escape(found.failures.get(name, "working…"))}</td>'
         key = f'<i style="background:{colour_of(name)}"></i>'
         rows += f'<tr><th scope="row">{key}{title}<small>{how}</small></th>{cells}</tr>'
-    head = f"<th>Product</th><th>Width at t&nbsp;=&nbsp;{about(found.end)}</th><th>Proves decay by then</th>"
+    end = f"t&nbsp;=&nbsp;{about(found.end)}"
+    head = f"<th>Product</th><th>Width at {end}</th><th>Proves decay by then</th>"
     return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
 
 
@@ -125,7 +126,7 @@ class SimulatePage(Page):
         self.tubes = [FigureCard(), FigureCard()]
         self.phase_plane, self.costs = FigureCard(), FigureCard()
         self.ways = styled(w.HTML(), "ivexpm-ways")
-        caption = "All four are rigorous. G encloses exp(hA) for one step h; four steps are shown."
+        caption = "G encloses exp(hA) for one step h. The verdict above may use a later time."
         return [
             box("ivexpm-card", self.verdict),
             box("ivexpm-row", *self.tubes),

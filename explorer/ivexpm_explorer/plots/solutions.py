@@ -51,7 +51,7 @@ def tube_figure(study: Study, product: str, axis: Coordinate) -> Figure:
     window = _window(samples, np.append(lower, upper), 0.6)
     at_steps = np.column_stack([axis.of(run.states.lower), axis.of(run.states.upper)])
     times = np.column_stack([run.times, run.times])
-    caption = "Bars hold every solution at a step, and the tube between steps too."
+    caption = "The tube holds every solution, between the steps too."
     if (outside := _leaves(lower, window) | _leaves(upper, window)).any():
         caption += f" It leaves the figure at t\u00a0=\u00a0{run.times[outside.argmax()]:.3g}."
     stairs = times.ravel()[1:-1], lower.repeat(2), upper.repeat(2)

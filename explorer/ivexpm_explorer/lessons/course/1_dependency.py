@@ -21,7 +21,7 @@ def scene(radius: float) -> Scene:
     x, one, half, quarter = IntervalMatrix([ends[:1]], [ends[1:]]), [[1]], [[0.5]], [[0.25]]
     difference, product, once = x - x, x * (one - x), quarter - (x - half).square()
     width, true_width = product.width_norm, once.width_norm
-    points = np.linspace(*ends, 41)
+    points = np.linspace(ends[0], ends[1], 41)
 
     def band(label: str, value: IntervalMatrix, colour: str) -> Band:
         return Band(label, ends, [value.lower[0, 0]] * 2, [value.upper[0, 0]] * 2, colour=colour)

@@ -93,8 +93,8 @@ def scene(d: float) -> Scene:
 
 LESSON = Lesson(
     title="Two ways to square",
-    setting="In this matrix only b = [3, 4] is uncertain, and d is a number that you set. Row times "
-    "column, the top right entry of A·A is 1·b + b·d. The uncertain b occurs twice.",
+    setting="In this matrix only b = [3, 4] is uncertain, and d is a number that you set. Row "
+    "times column, the top right entry of A·A is 1·b + b·d. The uncertain b occurs twice.",
     matrix="1 b; −3 d",
     question="For which d is that entry wider than its true range?",
     choices=[

@@ -15,6 +15,7 @@ from ivexpm_explorer.lessons import (
     about,
 )
 
+ENOUGH_DIGITS = 12
 ROUTINES = (
     ("scipy", "SciPy's expm", "warm"),
     ("sastre", "Taylor in floating point", "accent"),
@@ -25,7 +26,7 @@ ROUTINES = (
 def scene(n: int) -> Scene:
     row, columns = chain_row(n), range(1, n + 1)
     scipy, taylor, proved = (math.floor(row.digits[name][-1]) for name, _, _ in ROUTINES)
-    if min(scipy, taylor) >= proved:
+    if min(scipy, taylor) >= ENOUGH_DIGITS:
         verdict = "So far floating point does well. Make the matrix larger."
     else:
         verdict = "Digits have been lost, and neither routine gives a warning."
