@@ -67,8 +67,10 @@ def decode(data: bytes) -> str:
 def _square_csv(text: str) -> Cells | None:
     for delimiter in ",;\t":
         try:
-            rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
-            cells = square_cells([cell.strip() for cell in row] for row in rows if any(row))
+            reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+            rows = [[cell.strip() for cell in row] for row in reader if any(row)]
+            # Some programs end each line with a separator.
+            cells = square_cells(rows if any(row[-1] for row in rows) else (r[:-1] for r in rows))
         except (csv.Error, IvexpmError):
             continue
         if len(cells) > 1 or text.lstrip().startswith('"'):

@@ -105,7 +105,8 @@ def test_csv_uploads():
     matrix = ivexpm.expm(ivexpm.parse("0 1; 0 [-3, -2]"))
     opened = read_upload("a.csv", writers.to_csv(matrix).encode(), ONE)
     assert parse_cells(opened.cells).contains(matrix)
-    assert read_upload("a.csv", b"1;2\n3;4\n", ONE).cells == (("1", "2"), ("3", "4"))
+    for data in (b"1;2\n3;4\n", b"1,2,\n3,4,\n"):
+        assert read_upload("a.csv", data, ONE).cells == (("1", "2"), ("3", "4"))
 
 
 @pytest.mark.parametrize(
