@@ -10,6 +10,7 @@ from ivexpm.limits import MAX_EXPONENT_DIGITS
 
 # Stricter than Decimal, which also takes "nan", "1_0" and the digits of other scripts.
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?(?P<exponent>[0-9]+))?")
+PLAIN = re.compile(r"[+-]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+")
 _INFINITY = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 

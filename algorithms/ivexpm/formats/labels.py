@@ -1,0 +1,133 @@
+"""Titles and labels around a grid of cells. A cell goes only if it can hardly be an entry."""
+
+import re
+from collections.abc import Sequence
+
+from ivexpm.errors import IvexpmError
+from ivexpm.formats.messages import quoted
+from ivexpm.formats.names import NAME
+from ivexpm.interruption import checkpoint
+
+Grid = list[list[str]]
+
+_LETTER_FIRST = re.compile(r"[^\W\d_]")
+# Values, and what programs write in place of one. Dropping these would hide a faulty row.
+_VALUE = re.compile(
+    r"(?:[ij]|im|nan|n/?a|inf|infinity|none|null|missing|true|false|pi|π|indeterminate)$"
+    r"|[\w.{}]+[(\[][^a-z]*[0-9]|i\"",
+    re.IGNORECASE,
+)
+_OPERATOR = re.compile(r"[+*±]|[-−/]\s*[\d.(\[]|\s[-−]\s|^\w\w?[-−]\w\w?$")
+_PROSE = re.compile(r"[^\W\d_]{2}\s+\w|:")
+_SHORT_NAME = re.compile(r"[^\W\d_]_?\d*")
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell is words. A bare name such as x1 is, though it could be a parameter."""
+    if not _LETTER_FIRST.match(cell) or _VALUE.match(cell):
+        return False
+    return bool(_PROSE.search(cell)) or not _OPERATOR.search(cell)
+
+
+def without_blanks(rows: Sequence[Sequence[str]]) -> Grid:
+    """Trimmed cells, without the rows and the columns that hold nothing."""
+    grid, used = [], set[int]()
+    for row in rows:
+        checkpoint()
+        cells = list(map(str.strip, row))
+        if any(cells):
+            grid.append(cells)
+            if not used.issuperset(range(len(cells))):
+                used.update(j for j, cell in enumerate(cells) if cell)
+    if len(used) == max(map(len, grid), default=0):
+        return grid
+    return [[cell for j, cell in enumerate(row) if j in used] for row in grid]
+
+
+def without_labels(rows: Sequence[Sequence[str]]) -> Grid:
+    """The entries of a table. Where labels could be entries, they stay or the table is refused."""
+    whole = without_blanks(rows)
+    count = _count_titles(whole)
+    grid = without_blanks(whole[count:]) if count else whole
+    body = _without_header_and_side(grid)
+    titles_are_prose = all(_PROSE.search("".join(row)) for row in whole[:count])
+    return body if titles_are_prose or _is_square(body) else whole
+
+
+def two_readings(grid: Sequence[Sequence[str]]) -> str:
+    """What to say of a square grid whose first row and column are all names; else nothing."""
+    size = len(grid)
+    if size < 3 or len(grid[0]) != size:
+        return ""
+    border = [*grid[0], *(row[0] for row in grid)]
+    if not all(isinstance(cell, str) and _SHORT_NAME.fullmatch(cell) for cell in border):
+        return ""
+    return (
+        f"The text has two readings: a {size} x {size} matrix with parameters, or a "
+        f"{size - 1} x {size - 1} matrix with labels. Define the names, or empty the corner cell."
+    )
+
+
+def _is_square(grid: Grid) -> bool:
+    return bool(grid) and all(len(row) == len(grid) for row in grid)
+
+
+def _count_titles(grid: Grid) -> int:
+    width = len(grid[-1]) if grid else 0
+    for count, row in enumerate(grid[:-1]):
+        filled = [cell for cell in row if cell]
+        if not is_label(filled[0]):
+            return count
+        if len(filled) == 1 and (width > 1 or _PROSE.search(filled[0])):
+            if width == 2 and len(row) == 2 and not row[0] and count == len(grid) - 2:
+                return count  # the header of a 1 x 1 matrix
+            continue
+        below = grid[count + 1]
+        is_header = len(row) == width - 1 and is_label(below[0])
+        words = all(map(is_label, filled))
+        # Spaces cut a title into words, which need not be as many as the columns.
+        is_sentence = len(filled[0]) > 3 and filled[0].istitle() and len(row) != width
+        if is_header or not (is_sentence or (words and len(row) != width)):
+            return count
+        if words and len(row) == width - 1 and _counts_up([r[0] for r in grid[count + 1 :]]):
+            raise _numbered("column", below[0])
+    return max(len(grid) - 1, 0)
+
+
+def _without_header_and_side(grid: Grid) -> Grid:
+    if len(grid) < 2 or len(grid[-1]) < 2:
+        return grid
+    top, below = grid[0], grid[1:]
+    side = [row[0] for row in below]
+    has_side = all(map(is_label, side))
+    if has_side and len(top) == len(below[0]) - 1 and all(map(is_label, top)):
+        top = ["", *top]
+    corner = top[0]
+    has_top = len(top) > 1 and all(map(is_label, top[1:]))
+    if corner and not is_label(corner):
+        return grid
+    if has_top and has_side:
+        body = [row[1:] for row in below]
+        is_doubtful = corner and (two_readings(grid) or not _is_square(body) or len(body) < 2)
+        return grid if is_doubtful else body
+    if corner and has_top and _is_square(below):
+        return below
+    if corner and has_side and _is_square(body := [row[1:] for row in grid]):
+        return body
+    if len(below) > 1 and _is_square([row[1:] for row in below]):
+        numbered_side, numbered_top = _counts_up(side), _counts_up(top[1:])
+        could_be_entries = NAME.fullmatch(corner) and not (has_top or has_side)
+        if not could_be_entries and (numbered_side or has_side) and (numbered_top or has_top):
+            raise _numbered("row", top[1]) if numbered_top else _numbered("column", side[0])
+    return grid
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+
+
+def _numbered(line: str, cell: str) -> IvexpmError:
+    return IvexpmError(
+        f"The first {line}, from {quoted(cell)} on, has two readings: labels or entries of the "
+        "matrix. Remove labels that are numbers, or write them as words such as x1."
+    )
