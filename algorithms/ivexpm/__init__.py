@@ -9,6 +9,7 @@ from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.enclosures.pipeline import expm, methods
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse
+from ivexpm.formats.files import load, save
 from ivexpm.ode import simulate
 
 __all__ = [
@@ -21,7 +22,9 @@ __all__ = [
     "expm",
     "gallery",
     "hull",
+    "load",
     "methods",
     "parse",
+    "save",
     "simulate",
 ]

@@ -1,4 +1,4 @@
-"""An interval matrix as CSV, JSON or LaTeX. Read as exact decimals, each text holds the matrix."""
+"""An interval matrix as text of each format. Read as exact decimals, each holds the matrix."""
 
 import csv
 import io
@@ -7,7 +7,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from ivexpm.arithmetic.directed import UP, exact
 from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.printing import decimal_text, table_latex
+from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.printing import decimal_text, table_latex, table_text
+from ivexpm.arithmetic.rounding import LARGEST, Array
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import whole_number
 
@@ -27,35 +29,114 @@ def to_csv(matrix: IntervalMatrix, digits: int = ALL_DIGITS) -> str:
     >>> to_csv(IntervalMatrix([[-1, 0.1]]), digits=3).splitlines()
     ['"[-1, -1]","[0.1, 0.101]"']
     """
-
-    def cell(parts: tuple[str, ...]) -> str:
-        if not matrix.is_complex:
-            return f"[{parts[0]}, {parts[1]}]"
-        real, imag, radius = parts
-        return f"({real}{'' if imag.startswith('-') else '+'}{imag}i) +- {radius}"
-
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(
-        map(cell, row) for row in _entries(matrix, digits)
+        map(_bracketed, row) for row in _entries(matrix, digits)
     )
     return text.getvalue()
 
 
-def to_json(matrix: IntervalMatrix, digits: int = ALL_DIGITS) -> str:
+def to_json(matrix: IntervalMatrix | ParametricMatrix, digits: int | None = None) -> str:
     """Arrays `lower` and `upper`, or for discs `mid_real`, `mid_imag` and `radius`.
 
-    Numbers are strings, since JSON has no infinity and its readers may round.
+    Numbers are strings, since JSON has no infinity and its readers may round. Without `digits`
+    each is its double written out in full, so every reader gets the same value. A parametric
+    matrix adds `parameters` to the arrays of its centre; generators are never rounded.
 
     Examples
     --------
     >>> json.loads(to_json(IntervalMatrix([[0.1]]), digits=3))["upper"]
     [['0.101']]
+    >>> json.loads(to_json(IntervalMatrix([[0.1]])))["upper"]
+    [['0.1000000000000000055511151231257827021181583404541015625']]
     """
-    entries = _entries(matrix, digits)
-    names = ("mid_real", "mid_imag", "radius") if matrix.is_complex else ("lower", "upper")
-    arrays = {name: [[e[k] for e in row] for row in entries] for k, name in enumerate(names)}
-    head = {"format": JSON_FORMAT, "version": JSON_VERSION, "shape": matrix.shape}
-    return json.dumps(head | arrays) + "\n"
+    box = matrix.center if isinstance(matrix, ParametricMatrix) else matrix
+    shape = _checked_shape(box, ALL_DIGITS if digits is None else digits)
+    data: dict[str, object] = {"format": JSON_FORMAT, "version": JSON_VERSION, "shape": shape}
+    names = ("mid_real", "mid_imag", "radius") if box.is_complex else ("lower", "upper")
+    if digits is None:
+        parts = (box.mid.real, box.mid.imag, box.rad) if box.is_complex else (box.lower, box.upper)
+        data.update(zip(names, map(_in_full, parts), strict=True))
+    else:
+        entries = _entries(box, digits)
+        data.update(
+            {name: [[e[k] for e in row] for row in entries] for k, name in enumerate(names)}
+        )
+    if isinstance(matrix, ParametricMatrix):
+        data["parameters"] = [
+            {"name": name, "range": [repr(float(end)) for end in ends], "real": _in_full(part.real)}
+            | ({"imag": _in_full(part.imag)} if part.dtype.kind == "c" else {})
+            for (name, ends), part in zip(matrix.parameters.items(), matrix.generators, strict=True)
+        ]
+    return json.dumps(data) + "\n"
+
+
+def to_text(matrix: IntervalMatrix, digits: int = ALL_DIGITS) -> str:
+    """One line for each row, as `parse` reads it.
+
+    Examples
+    --------
+    >>> print(to_text(IntervalMatrix([[0, -3], [1, 2]], [[0, -2], [1, 2]])), end="")
+    0  [-3, -2]
+    1         2
+    """
+
+    def cell(parts: tuple[str, ...]) -> str:
+        is_point = not matrix.is_complex and parts[0] == parts[1]
+        return parts[0] if is_point else _bracketed(parts)
+
+    return table_text([list(map(cell, row)) for row in _entries(matrix, digits)]) + "\n"
+
+
+def to_intlab(matrix: IntervalMatrix) -> str:
+    """An assignment for MATLAB or Octave with INTLAB.
+
+    MATLAB rounds each literal to nearest. That never carries a decimal across a double, so a bound
+    rounded outward stays outside, and the 17 digits of a midpoint give back that midpoint.
+
+    Examples
+    --------
+    >>> print(to_intlab(IntervalMatrix([[0.1]])), end="")
+    A = [infsup(0.1, 0.10000000000000001)];
+    """
+
+    def cell(parts: tuple[str, ...]) -> str:
+        if not matrix.is_complex:
+            return f"infsup({_literals(*parts)})"
+        # MATLAB makes 1+0i real, and midrad would then give an interval instead of a disc.
+        call = "cintval" if parts[1] == "0" and parts[2] != "0" else "midrad"
+        return f"{call}({_complex(*parts[:2])}, {_literals(parts[2])})"
+
+    rows = [", ".join(map(cell, row)) for row in _entries(matrix, ALL_DIGITS)]
+    if 0 in matrix.shape:
+        return f"A = intval(zeros{matrix.shape});\n"
+    return "A = [" + ";\n     ".join(rows) + "];\n"
+
+
+def to_julia(matrix: IntervalMatrix) -> str:
+    """An assignment for IntervalArithmetic.jl, which holds a disc as the square around it.
+
+    The literals survive Julia's rounding to nearest for the reason given in `to_intlab`.
+
+    Examples
+    --------
+    >>> print(to_julia(IntervalMatrix([[0, -3]], [[0, -2]])), end="")
+    A = [interval(0, 0) interval(-3, -2)]
+    """
+    shape = _checked_shape(matrix, ALL_DIGITS)
+    if 0 in shape:
+        return f"A = interval.(zeros{shape})\n"
+
+    def interval(lower: float, upper: float) -> str:
+        return f"interval({_literals(*_interval(lower, upper, ALL_DIGITS))})"
+
+    def cell(lower: complex, upper: complex) -> str:
+        real = interval(lower.real, upper.real)
+        return f"complex({real}, {interval(lower.imag, upper.imag)})" if matrix.is_complex else real
+
+    ends = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
+    rows = ";\n     ".join(" ".join(map(cell, *row)) for row in ends)
+    return f"A = [{rows}{';;' if shape[1] == 1 else ''}]\n"  # without ;; a column is a Vector
 
 
 def to_latex(matrix: IntervalMatrix, digits: int = 6) -> str:
@@ -92,7 +173,13 @@ def _entries(matrix: IntervalMatrix, digits: int) -> list[list[tuple[str, ...]]]
 
 
 def _interval(lower: float, upper: float, digits: int) -> tuple[str, ...]:
-    return decimal_text(lower, digits, ROUND_FLOOR), decimal_text(upper, digits, ROUND_CEILING)
+    return _bound(lower, digits, ROUND_FLOOR), _bound(upper, digits, ROUND_CEILING)
+
+
+def _bound(value: float, digits: int, rounding: str) -> str:
+    if digits == ALL_DIGITS and abs(value) == LARGEST:  # rounded outward, it would be out of range
+        return f"{exact(value):e}".replace("e+", "e")
+    return decimal_text(value, digits, rounding)
 
 
 def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
@@ -103,3 +190,24 @@ def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
         low, high = sorted((part, Decimal(texts[-1])))
         radius = UP.add(radius, UP.subtract(high, low))
     return *texts, decimal_text(radius, digits, ROUND_CEILING)
+
+
+def _complex(real: str, imag: str) -> str:
+    return f"{real}{'' if imag.startswith('-') else '+'}{imag}i"
+
+
+def _bracketed(parts: tuple[str, ...]) -> str:
+    if len(parts) == 2:
+        return f"[{parts[0]}, {parts[1]}]"
+    return f"({_complex(*parts[:2])}) +- {parts[2]}"
+
+
+def _literals(*numbers: str) -> str:
+    return ", ".join(numbers).replace("inf", "Inf")
+
+
+def _in_full(array: Array) -> list[list[str]]:
+    return [
+        [str(Decimal.from_float(value)).replace("Infinity", "inf") for value in row]
+        for row in array.tolist()
+    ]

@@ -1,0 +1,118 @@
+"""The JSON that `writers.to_json` writes. Each number means exactly the decimal it shows."""
+
+import json
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count
+from ivexpm.arithmetic.rounding import Array, as_complex
+from ivexpm.errors import IvexpmError
+from ivexpm.formats.files.candidates import Matrix
+from ivexpm.formats.files.decimals import enclose_decimal
+from ivexpm.formats.files.guards import check_dimensions, reporting_damage, within
+from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.formats.writers import JSON_FORMAT, JSON_VERSION
+
+_OBJECT = re.compile(r"\s*+\{")
+_FORMAT = re.compile(r'"format"\s*+:\s*+"(ivexpm[^"]{0,40})"')
+_VERSION = re.compile(r'"version"\s*+:\s*+"?([^\s,}"]{1,20})')
+_SHAPE = re.compile(r'"shape"\s*+:\s*+\[\s*+([0-9]{1,18})\s*+,\s*+([0-9]{1,18})\s*+\]')
+_INFINITIES = {"inf": (math.inf, math.inf), "-inf": (-math.inf, -math.inf)}
+
+
+def is_own_json(text: str) -> bool:
+    return bool(_OBJECT.match(text) and _FORMAT.search(text))
+
+
+def read_json(text: str, max_size: int) -> Matrix:
+    shape = _read_head(text, max_size)
+    with reporting_damage("JSON file"):
+        data = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=_without_repeats)
+        is_complex = "mid_real" in data
+        if is_complex and ("lower" in data or "upper" in data):
+            raise IvexpmError("The JSON file has both bounds and discs. Keep one of the two.")
+        if is_complex:
+            center = _rectangles(data, "mid_real", "mid_imag", shape)
+            center = center.widen(_bounds(data, "radius", shape)[1])
+        else:
+            center = IntervalMatrix(
+                _bounds(data, "lower", shape)[0], _bounds(data, "upper", shape)[1]
+            )
+        if "parameters" not in data:
+            return center
+        generators, ranges = [], {}
+        for parameter in data["parameters"]:
+            name, (low, high) = str(parameter["name"]), parameter["range"]
+            ranges[name] = float(low), float(high)
+            with within(f"Parameter {quoted(name)}"):
+                generators.append(_generator(parameter, shape))
+        return ParametricMatrix(center, generators, ranges)
+
+
+def _read_head(text: str, max_size: int) -> tuple[int, int]:
+    """Check the version, and that the text is no larger than its shape, before it is parsed."""
+    kind, version, size = (pattern.search(text) for pattern in (_FORMAT, _VERSION, _SHAPE))
+    if kind and kind[1] != JSON_FORMAT:
+        raise IvexpmError(f"The file's format is {quoted(kind[1])}, not {JSON_FORMAT!r}.")
+    if not version or version[1] != str(JSON_VERSION):
+        raise IvexpmError(
+            f"The file has {f'version {quoted(version[1])}' if version else 'no version'}, and this "
+            f"ivexpm reads version {JSON_VERSION}. A later version needs a newer ivexpm."
+        )
+    if not size:
+        raise IvexpmError('The JSON file needs a "shape", such as [2, 2].')
+    rows, columns = int(size[1]), int(size[2])
+    check_dimensions((rows, columns), max_size)
+    parameters = text.count('"range"')
+    check_parameter_count(parameters, rows * columns)
+    most_items = 1000 + (3 + 2 * parameters) * (rows + 4) * (columns + 2)
+    most_lists = 100 + (3 + 2 * parameters) * (rows + 4)
+    if text.count(",") > most_items or text.count("[") + text.count("{") > most_lists:
+        raise IvexpmError(
+            f"The JSON file is longer or nested deeper than its shape, {rows} x {columns}, allows."
+        )
+    return rows, columns
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(data := dict(pairs)) < len(pairs):
+        raise IvexpmError("The JSON file gives one key twice. Keep one of the two.")
+    return data
+
+
+def _generator(parameter: dict[str, Any], shape: tuple[int, int]) -> IntervalMatrix:
+    if "imag" in parameter:
+        return _rectangles(parameter, "real", "imag", shape)
+    return IntervalMatrix(*_bounds(parameter, "real", shape))
+
+
+def _rectangles(
+    data: dict[str, Any], real: str, imag: str, shape: tuple[int, int]
+) -> IntervalMatrix:
+    return IntervalMatrix(*map(as_complex, _bounds(data, real, shape), _bounds(data, imag, shape)))
+
+
+def _bounds(data: dict[str, Any], key: str, shape: tuple[int, int]) -> Array:
+    """The doubles below and above each number of an array, stacked."""
+    rows = data.get(key)
+    if not _is_list(rows, shape[0]) or not all(_is_list(row, shape[1]) for row in data[key]):
+        raise IvexpmError(f'The JSON file needs "{key}", as {shape[0]} rows of {shape[1]} numbers.')
+    ends = np.empty((2, *shape))
+    with within(f'Array "{key}"'):
+        for i, row in enumerate(data[key]):
+            pairs = []
+            try:
+                for cell in map(str, row):
+                    pairs.append(_INFINITIES.get(cell) or enclose_decimal(cell))
+            except IvexpmError as error:
+                raise cell_error(i + 1, len(pairs) + 1, str(error)) from None
+            ends[:, i] = np.reshape(pairs, (-1, 2)).T
+    return ends
+
+
+def _is_list(value: object, length: int) -> bool:
+    return isinstance(value, list) and len(value) == length

@@ -1,0 +1,149 @@
+"""Tell the kind of a file from its content, and hand it to that kind's reader."""
+
+import itertools
+import os
+import re
+from typing import IO
+
+from ivexpm.errors import IvexpmError
+from ivexpm.formats.files import matlab
+from ivexpm.formats.files.candidates import Matrix
+from ivexpm.formats.files.decoding import decode
+from ivexpm.formats.files.guards import check_dimensions, open_archive, reporting_damage
+from ivexpm.formats.files.matrix_market import is_matrix_market, read_matrix_market
+from ivexpm.formats.files.numpy_files import read_npy, read_npz
+from ivexpm.formats.files.own_json import is_own_json, read_json
+from ivexpm.formats.files.workbook import read_workbook
+from ivexpm.formats.reader import parse
+from ivexpm.limits import MAX_FILE_BYTES, MAX_SIZE, whole_number
+
+_UNREAD_KINDS = (
+    (rb"MATLAB 7\.3", "a MATLAB v7.3 (HDF5) file. Save it again with save(..., '-v7')"),
+    (rb"\x89HDF", "an HDF5 file. Save the matrix as .npz, or as .mat with '-v7'"),
+    (rb"\xd0\xcf\x11\xe0", "an .xls workbook, or one with a password. Save it as plain .xlsx"),
+    (rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ", "compressed. Unpack it first"),
+    (rb"\x80[\x02-\x05]", "a pickle, which is never loaded because it can run code. Save as .npz"),
+    (rb"%PDF-", "a PDF. Copy the matrix into a text file"),
+)
+_BINARY_SUFFIXES = (".xlsx", ".npy", ".npz", ".mat")
+_NUMBER = re.compile(r"[0-9][0-9.]*+")
+_NUMBERS_IN_AN_ENTRY = 12  # a complex rectangle with exponents has eight
+
+
+def load(source: str | os.PathLike[str] | IO[bytes]) -> Matrix:
+    """Read a matrix from a path, or from a file opened in binary mode.
+
+    The content decides the format: any text that `parse` reads (CSV and TSV included), JSON, .xlsx,
+    .npy, .npz, .mat or Matrix Market. Bounds stand in the cells, or in two arrays or sheets named
+    lower and upper, or mid and rad. Decimals are enclosed, and binary floats are exact.
+
+    Raises
+    ------
+    IvexpmError
+        If the file cannot be opened, is damaged or beyond the limits, or holds several matrices.
+
+    Examples
+    --------
+    >>> import io
+    >>> load(io.BytesIO(b"0 1; 0 [-3, -2]")).upper.tolist()
+    [[0.0, 1.0], [0.0, -2.0]]
+    """
+    is_path = isinstance(source, str | os.PathLike)
+    if not is_path and not hasattr(source, "read"):
+        raise IvexpmError(f"Expected a path or a binary file, but got {type(source).__name__}.")
+    name = str(
+        os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    )
+    try:
+        if isinstance(source, str | os.PathLike):
+            with open(source, "rb") as file:
+                _check_length(os.fstat(file.fileno()).st_size)
+                data = _read_all(file)
+        else:
+            data = _read_all(source)
+    except IvexpmError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise IvexpmError(f"Cannot read {name or 'the file'!r:.300}: {cause}.") from error
+    return read_bytes(data, name)
+
+
+def read_bytes(data: bytes, name: str = "", max_size: int = MAX_SIZE) -> Matrix:
+    """Read the content of a file, as `load` does, with at most `max_size` rows and columns.
+
+    `name` matters only where the content is of no known kind.
+    """
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise IvexpmError(f"Expected the bytes of a file, but got {type(data).__name__}.")
+    max_size = whole_number("max_size", max_size, 1, MAX_SIZE)
+    _check_length(len(data))
+    try:
+        matrix = _read(bytes(data), name, max_size)
+    except MemoryError:
+        raise IvexpmError("There is not enough memory to read the file.") from None
+    check_dimensions(matrix.shape, max_size)
+    return matrix
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_FILE_BYTES:
+        raise IvexpmError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+
+
+def _read_all(file: IO[bytes]) -> bytes:
+    pieces, length = [], 0
+    while piece := file.read(2**20):
+        if not isinstance(piece, bytes):
+            raise IvexpmError('Open the file in binary mode, "rb", or pass its text to parse.')
+        _check_length(length := length + len(piece))
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
+def _read(data: bytes, name: str, max_size: int) -> Matrix:
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data, max_size)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_archive(data, max_size)
+    if matlab.is_level_5(data) or matlab.is_level_4(data):
+        return matlab.read_mat(data, max_size)
+    for signature, kind in _UNREAD_KINDS:
+        if re.match(signature, data):
+            raise IvexpmError(f"The file is {kind}.")
+    try:
+        text = decode(data)
+    except IvexpmError:
+        if (suffix := os.path.splitext(name)[1].lower()) in _BINARY_SUFFIXES:
+            raise IvexpmError(f"The file is damaged, or is no {suffix} file.") from None
+        raise
+    if is_matrix_market(text):
+        return read_matrix_market(text, max_size)
+    if name.lower().endswith(".mtx"):  # without its banner, the indices would pass for entries
+        raise IvexpmError("The .mtx file lacks its first line, %%MatrixMarket matrix ...")
+    if is_own_json(text):
+        return read_json(text, max_size)
+    if max_size < MAX_SIZE:
+        _check_text_size(text, max_size)
+    return parse(text)
+
+
+def _read_archive(data: bytes, max_size: int) -> Matrix:
+    with reporting_damage("archive (.xlsx or .npz)"):
+        archive = open_archive(data)
+    names = archive.namelist()
+    if all(name.endswith(".npy") for name in names):
+        return read_npz(archive, max_size)
+    if any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
+        return read_workbook(data, archive, max_size)
+    raise IvexpmError(
+        "The file is an archive, but neither .xlsx nor .npz. "
+        "Unpack it, or save the spreadsheet as .xlsx or CSV."
+    )
+
+
+def _check_text_size(text: str, max_size: int) -> None:
+    """Refuse a text with far too many numbers, in constant memory and whatever its notation."""
+    most = _NUMBERS_IN_AN_ENTRY * max_size**2 + 10_000
+    if next(itertools.islice(_NUMBER.finditer(text), most, None), None):
+        raise IvexpmError(f"The file has too many numbers; the limit is {max_size} x {max_size}.")
