@@ -33,6 +33,7 @@ from ivexpm.arithmetic.rounding import (
 from ivexpm.arithmetic.scalars import Scalar, as_disc
 from ivexpm.interruption import checkpoint
 
+SPLITTABLE = 2.0**980
 ENTRYWISE = 0  # in place of a number of splits: every term is formed exactly, without BLAS
 
 
@@ -166,7 +167,21 @@ class DoubleWord(Arithmetic):
         terms = self.shape[1]
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 32 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
-        return self._normalised(high, low, rad * inflation(terms + 10))
+        product = self._normalised(high, low, rad * inflation(terms + 10))
+        return product if product.rad.max(initial=0.0) < np.inf else self._contained(other, product)
+
+    def _contained(self, other: DoubleWord, product: DoubleWord) -> DoubleWord:
+        """The product again, with entries too large to split spoiling only what they touch."""
+        reach = [x.size + x.rad for x in (self, other)]
+        wild = [~(size < SPLITTABLE) for size in reach]
+        if not (wild[0].any() or wild[1].any()):
+            return product
+        left, right = (
+            DoubleWord(x.high * ~mask, x.low * ~mask, np.where(mask, 0.0, x.rad), x.splits)
+            for x, mask in zip((self, other), wild, strict=True)
+        )
+        spoilt = touched(wild[0], reach[1]) | touched(reach[0], wild[1])
+        return (left @ right).grow(np.where(spoilt, np.inf, 0.0))
 
     def _normalised(self, high: Array, low: Array, rad: Array) -> DoubleWord:
         result = DoubleWord(*two_sum(high, low), rad * inflation(1), self.splits)

@@ -37,6 +37,7 @@ class Problem:
     def of(cls, matrix: Any, time: Any) -> "Problem":
         family = matrix if isinstance(matrix, ParametricMatrix) else None
         box = family.box if family else IntervalMatrix(matrix)
+        box = IntervalMatrix(np.zeros((0, 0))) if box.shape == (0,) else box
         if len(box.shape) != 2 or box.shape[0] != box.shape[1]:
             shape = " x ".join(map(str, box.shape)) if len(box.shape) == 2 else "not a matrix"
             raise IvexpmError(f"The exponential needs a square matrix; this one is {shape}.")
@@ -46,6 +47,11 @@ class Problem:
     @property
     def size(self) -> int:
         return self.matrix.shape[0]
+
+    @property
+    def central_time(self) -> float:
+        """For heuristics only."""
+        return float(as_disc(self.time).real)
 
     @property
     def center(self) -> IntervalMatrix:

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import Disc, as_disc, exp_endpoints
-from ivexpm.enclosures.accurate import quick_pass
 from ivexpm.enclosures.methods.affine import generator_count
 from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
 from ivexpm.enclosures.options import SETTING
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
+from ivexpm.enclosures.refinement import Refinement
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.telescope import telescoped_power
@@ -48,21 +49,23 @@ class Chooser:
             self.note("scalar exponential")
             return scalar_exponential(problem)
         if problem.is_point:
-            return self.point(problem)
+            return with_known_entries(self.point(problem), problem)
         found = []
         if ends := problem.monotone_ends():
             self.note("Metzler monotonicity")
             least, greatest = (self.whole(Problem(IntervalMatrix(x), problem.time)) for x in ends)
-            found.append(IntervalMatrix(np.maximum(least.lower, 0), greatest.upper))
+            found.append(IntervalMatrix(least.lower, greatest.upper))
         if problem.family or not ends:
             found += self.uncertain(problem)
             found += [self.point(problem)] if problem.is_very_narrow else []
-        return functools.reduce(operator.and_, found)
+        return with_known_entries(functools.reduce(operator.and_, found), problem)
 
     def point(self, problem: Problem) -> IntervalMatrix:
-        self.note("double-word Taylor series")
-        run = Run(problem, {}, tracing=self.run.tracing, keep_zeros=True)
-        return self.report(quick_pass(run), run)
+        refinement = Refinement(problem, self.run.tracing)
+        x = refinement.enclose()
+        for name in refinement.used:
+            self.note(name)
+        return self.report(x, refinement.run)
 
     def uncertain(self, problem: Problem) -> list[IntervalMatrix]:
         found = [self.attempt(problem, "scaling-squaring", square="optimal")]
@@ -92,6 +95,22 @@ class Chooser:
     def note(self, name: str) -> None:
         if name not in self.run.used:
             self.run.used.append(name)
+
+
+def with_known_entries(x: IntervalMatrix, problem: Problem) -> IntervalMatrix:
+    """Where no path leads, exp(tA) equals I. If tA is Metzler, no entry is negative."""
+    box = x._box
+    if not problem.paths.all():
+        identity = np.eye(problem.size)
+        if isinstance(box, Ball):
+            box = Ball(
+                np.where(problem.paths, box.mid, identity), np.where(problem.paths, box.rad, 0)
+            )
+        else:
+            box = Endpoints(*np.where(problem.paths, [box.lower, box.upper], identity))
+    if isinstance(box, Endpoints) and problem.monotone_ends():
+        box = Endpoints(np.maximum(box.lower, 0.0), box.upper)
+    return IntervalMatrix._of(box)
 
 
 def scalar_exponential(problem: Problem) -> IntervalMatrix:
@@ -124,6 +143,8 @@ def block_diagonal(blocks: list[Any], parts: list[IntervalMatrix]) -> IntervalMa
 )
 def auto(a: Arithmetic, run: Run) -> Arithmetic:
     """Uses the matrix's structure and intersects what applies. The tightest of the quick ways."""
+    if run.problem.time == 0:
+        return a.identity()
     chooser = Chooser(run)
     x = chooser.whole(run.problem)
     if not run.problem.is_point:  # keeps the promise never to be wider than this method

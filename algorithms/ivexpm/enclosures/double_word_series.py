@@ -1,8 +1,4 @@
-"""Enclosures of point and very narrow matrices that are one or two units in the last place wide.
-
-One quick pass in double-word arithmetic serves most matrices. Costlier passes follow only while
-the result shows that it needs them.
-"""
+"""Taylor's series in double-word arithmetic, accurate in norm or in every entry."""
 
 import functools
 import math
@@ -11,12 +7,10 @@ from fractions import Fraction
 
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import M
-from ivexpm.arithmetic.double_word import ENTRYWISE, DoubleWord
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.double_word import DoubleWord
 from ivexpm.arithmetic.scalars import exp_disc
 from ivexpm.bounds import truncation
 from ivexpm.bounds.entrywise import taylor_tail
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.scaling import finite_norm, square_repeatedly, squarings_for
 from ivexpm.enclosures.series import (
@@ -29,11 +23,10 @@ from ivexpm.linalg.norms import Norm
 
 HALF = Decimal("0.5")
 BLOCK = 4  # at norm 1/2 the terms from 2 * BLOCK on are below 1e-7, and plain doubles will do
-TINY_SIZE = 8  # up to here entrywise products cost no more than split ones
 
 
-def double_word_exponential(a: DoubleWord, run: Run, shift: float = 0.0) -> DoubleWord:
-    """Taylor's series, scaled by ‖A⁴‖^(1/4) rather than ‖A‖, since each squaring costs digits."""
+def normwise_exponential(a: DoubleWord, run: Run, shift: float = 0.0) -> DoubleWord:
+    """exp(shift) exp(A - shift I), scaled by ‖A⁴‖^(1/4), not ‖A‖: each squaring costs digits."""
     early = squarings_for(finite_norm(a, "inf").value, Decimal(2**24))  # keeps A⁴ in range
     powers = powers_of((a.shift(Fraction(-shift)) if shift else a) / 2**early, BLOCK, "plain")
     balls = [power.ball() for power in powers]
@@ -78,12 +71,3 @@ def entrywise_exponential(a: M, run: Run) -> M:
     run.scaled_norm, run.truncation_bound = 0.5, float(tail.max())
     x = taylor_by_blocks(scaled, order, "plain").grow(tail)
     return square_repeatedly(x, squarings, "plain", run)
-
-
-def in_double_words(problem: Problem, splits: int) -> DoubleWord:
-    return problem.time * DoubleWord.of(problem.matrix._box, splits)
-
-
-def quick_pass(run: Run) -> IntervalMatrix:
-    splits = ENTRYWISE if run.problem.size <= TINY_SIZE else 1
-    return IntervalMatrix._of(double_word_exponential(in_double_words(run.problem, splits), run))

@@ -1,0 +1,176 @@
+"""Enclosures of point and very narrow matrices that are one or two units in the last place wide.
+
+One quick pass in double-word arithmetic serves most matrices. Costlier passes follow only while
+the result shows that it needs them. Each pass is an enclosure, so their intersection is one too,
+and no test in this file can affect soundness.
+"""
+
+import math
+import sys
+
+import numpy as np
+
+from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.base import Arithmetic
+from ivexpm.arithmetic.double_word import ENTRYWISE, DoubleWord
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.rounding import LARGEST, Array
+from ivexpm.arithmetic.scalars import as_disc
+from ivexpm.enclosures.double_word_series import entrywise_exponential, normwise_exponential
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.enclosures.problem import Problem
+from ivexpm.enclosures.run import Run
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
+from ivexpm.linalg.balancing import rescaled, taming_exponents
+from ivexpm.linalg.transforms import similarity
+
+TWO_UNITS, FOURTEEN_DIGITS, TWELVE_DIGITS = 2.0**-51, 2e-14, 5e-13  # as relative widths
+TINY_SIZE = 8  # up to here entrywise products cost no more than split ones
+ENTRYWISE_SIZE = 200  # and here one takes a tenth of a second
+# A larger irreducible matrix keeps only an absolute bound on its tiniest entries, as in Arb.
+# Relative accuracy there would cost ten times the time; the method "metzler" offers it.
+EVERY_ENTRY_SIZE = 40
+TAMING_SIZE = 500
+# Operations in mpmath, about 5 µs each: to polish a good result, and to rescue a poor one.
+POLISH_BUDGET, RESCUE_BUDGET = 3e5, 4e6
+
+
+class Refinement:
+    def __init__(self, problem: Problem, tracing: bool) -> None:
+        self.problem = problem
+        self.run = Run(problem, {}, tracing=tracing, keep_zeros=True)
+        self.used = ["double-word Taylor series"]
+        self.exponents = np.zeros((), int)  # of the diagonal similarity that the passes work in
+        self.slack = 0.0 if problem.is_point else 1e4 * _relative_radius(problem)
+
+    def enclose(self) -> IntervalMatrix:
+        n = self.problem.size
+        self._tame()
+        self.x = self._untamed(self._normwise(ENTRYWISE if n <= TINY_SIZE else 1))
+        if n > TINY_SIZE and self._coarse(TWO_UNITS):
+            self._add("a second split", self._normwise(2, shifted=True))
+        if self._coarse(FOURTEEN_DIGITS) and np.isfinite(self.x.width).all():
+            self._transformed()
+        if not self._lacking(TWELVE_DIGITS):
+            return self.x
+        overflowed = np.isinf(self.x.width).any()
+        if not (overflowed or self._wants_every_entry() or self._coarse(TWELVE_DIGITS)):
+            return self.x
+        for splits in (2, ENTRYWISE)[n <= EVERY_ENTRY_SIZE : 1 + (n <= ENTRYWISE_SIZE)]:
+            if self._lacking(TWELVE_DIGITS):
+                x = entrywise_exponential(self._start(splits), self._fresh_run())
+                self._add("an entrywise remainder", x)
+        for bits in (128, 400, 1200, 2400):
+            if not self._lacking(1e-6 if self.slack else TWELVE_DIGITS) or not self._precise(bits):
+                break
+        if np.isinf(self.x.width).any():  # double words end a little before the doubles do
+            self._add("paterson-stockmeyer", self._method({}))
+        return self.x
+
+    def _tame(self) -> None:
+        """Scale rows and columns first if that shrinks a huge norm by much."""
+        size = abs(self.problem.central_time) * self.problem.matrix._ball.size
+        if size.max() > 2**20 and len(size) <= TAMING_SIZE:
+            size = np.minimum(size, LARGEST)
+            exponents = taming_exponents(size)
+            if np.ldexp(size, exponents).max() < size.max() / 2**10:
+                self.used.append("balancing")
+                self.exponents = exponents
+                box = rescaled(self.problem.matrix._box, exponents)
+                self.problem = Problem(IntervalMatrix._of(box), self.problem.time)
+
+    def _untamed(self, x: Arithmetic) -> IntervalMatrix:
+        if not self.exponents.any():
+            return IntervalMatrix._of(x)
+        return IntervalMatrix._of(rescaled(x.outline(), -self.exponents).box())
+
+    def _start(self, splits: int) -> DoubleWord:
+        return self.problem.time * DoubleWord.of(self.problem.matrix._box, splits)
+
+    def _fresh_run(self) -> Run:
+        self.run = Run(self.problem, {}, tracing=self.run.tracing, keep_zeros=True)
+        return self.run
+
+    def _add(self, name: str, x: Arithmetic) -> None:
+        self.used.append(name)
+        self.x &= self._untamed(x)
+
+    def _normwise(self, splits: int, shifted: bool = False) -> DoubleWord:
+        a, shift = self._start(splits), 0.0
+        if shifted and 1 < abs(mean := float(a.high.diagonal().real.mean())) < 700:
+            before = a.size.sum(axis=1).max()
+            after = (a.size.sum(axis=1) - a.size.diagonal() + abs(a.high.diagonal() - mean)).max()
+            shift = mean if after < before / 2 else 0.0
+            self.used += ["a shift"] if shift else []
+        return normwise_exponential(a, self._fresh_run(), shift)
+
+    def _transformed(self) -> None:
+        """Where squaring cancels, a nearly diagonal form does not."""
+        a = self._start(2)
+        try:
+            change = similarity(a, "block-diagonal")
+            d = change.forward(a)
+            assert isinstance(d, DoubleWord)
+            self._fresh_run().keep_zeros = False
+            self._add("a block-diagonal transform", change.back(normwise_exponential(d, self.run)))
+        except Interrupted:
+            raise
+        except IvexpmError:
+            pass  # no usable basis; the result so far stands
+
+    def _precise(self, bits: int) -> bool:
+        """Run in mpmath, whose exponents have no end, if that is affordable."""
+        n, box = self.problem.size, self.problem.matrix
+        norm = min(abs(self.problem.central_time) * box._ball.size.sum(axis=1).max(), LARGEST)
+        squarings = max(math.frexp(norm)[1] + 4, 0)
+        bits += squarings
+        work = n**3 * (squarings + math.sqrt(bits / 2)) + n**2 * bits / 8
+        work *= (1 + bits / 1000) * (4 if box.is_complex else 1)
+        # After so many squarings an unbounded entry may be our rounding, not a true overflow.
+        lost = squarings > 40 and np.isinf(self.x.width).any()
+        if work > (RESCUE_BUDGET if lost or self._coarse(TWELVE_DIGITS) else POLISH_BUDGET):
+            return False
+        self._add("mpmath intervals", self._method({"precision": bits}))
+        return True
+
+    def _method(self, options: dict[str, int]) -> Arithmetic:
+        settings = {"norm": "inf", "square": "plain", **options}
+        x, self.run = enclose(
+            self.problem, "paterson-stockmeyer", settings, tracing=self.run.tracing, keep_zeros=True
+        )
+        return x._precise or x._box
+
+    def _wide(self, tolerance: float) -> tuple[Array, Array]:
+        """The entries with too few digits, other than proved underflow and overflow, and sizes."""
+        box = self.x._box
+        size = box.magnitude()
+        width = 2 * box.rad if isinstance(box, Ball) else box.upper - box.lower
+        wide = (width >= (tolerance + self.slack) * size) & (size >= sys.float_info.min)
+        if not size.max() < np.inf and not isinstance(box, Ball):
+            wide &= (box.lower < LARGEST) & (box.upper > -LARGEST)
+        return wide, size
+
+    def _lacking(self, tolerance: float) -> bool:
+        return bool(self._wide(tolerance)[0].any())
+
+    def _coarse(self, tolerance: float) -> bool:
+        """Whether a good part of the large entries are wide: a sign of rounding, not of range."""
+        wide, size = self._wide(tolerance)
+        bounded = size < np.inf
+        large = bounded & (size >= size.max(initial=0.0, where=bounded) * 2.0**-20)
+        return bool(np.count_nonzero(wide & large) > np.count_nonzero(large) / 4)
+
+    def _wants_every_entry(self) -> bool:
+        """Small, reducible and Markov matrices are those whose tiny entries carry meaning."""
+        if self.problem.size <= EVERY_ENTRY_SIZE or self.exponents.any():
+            return True
+        ball = self.problem.matrix._ball
+        leak = min(np.abs(ball.mid.sum(axis=axis)).max() for axis in (0, 1))
+        return bool(leak <= 1e-12 * ball.size.max() or not self.problem.paths.all())
+
+
+def _relative_radius(problem: Problem) -> float:
+    ball, time = problem.matrix._ball, as_disc(problem.time)
+    entries = float(np.fmax.reduce(ball.rad / ball.size, axis=None, initial=0.0))
+    return entries + (float(time.radius / abs(time.real)) if time.real else 0.0)
