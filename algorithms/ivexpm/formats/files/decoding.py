@@ -23,7 +23,9 @@ _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 _UNKNOWN = r"[^\x00-\x7f±\xa0–−×]"
 _LETTER = rf"(?:[A-Za-z]|{_UNKNOWN})"
 _UNKNOWN_SIGN = re.compile(
-    rf"(?<!{_LETTER}){_UNKNOWN}{{1,2}}(?=[0-9.]| [0-9])|(?<=[0-9]){_UNKNOWN}{{1,2}}(?!{_LETTER})"
+    rf"(?<!{_LETTER}){_UNKNOWN}{{1,2}}(?=\.?[0-9])"
+    rf"|(?<=[0-9]){_UNKNOWN}{{1,2}}(?!{_LETTER})"
+    rf"|(?<=[0-9] ){_UNKNOWN}{{1,2}}(?= [0-9])"
 )
 
 

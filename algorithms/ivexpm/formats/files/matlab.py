@@ -162,8 +162,8 @@ class _Level5:
         with within(f"Variable {quoted(name)}"):
             if not _SPARSE <= kind < _FUNCTION:
                 raise IvexpmError(
-                    "cell arrays, struct arrays and such objects are not read. Save numeric arrays; "
-                    "for an interval matrix A, lower = inf(A) and upper = sup(A)."
+                    "cell arrays, struct arrays and such objects are not read. Save numeric "
+                    "arrays; for an interval matrix A, lower = inf(A) and upper = sup(A)."
                 )
             check_dimensions(shape, self._max_size)
             _keep(self._found, name, self._array(elements, flags, shape))

@@ -48,7 +48,7 @@ def read_matrix_market(text: str, max_size: int) -> IntervalMatrix:
     except IvexpmError as error:
         raise IvexpmError(f"In line {lines.number}: {error}") from None
     refuse_where(
-        np.isinf(ends).any(axis=(0, 1)), "out of range: the largest double is about 1.8e308"
+        np.isinf(ends).max(axis=(0, 1)), "out of range: the largest double is about 1.8e308"
     )
     for bounds, sign in zip(ends, _MIRRORS[symmetry], strict=False):
         _mirror(bounds, given, sign, symmetry)
@@ -127,7 +127,7 @@ def _whole(word: str) -> int:
 
 def _mirror(bounds: Array, given: Array, sign: int, symmetry: str) -> None:
     if sign < 0:
-        on_diagonal = np.diag(bounds.any(axis=0).diagonal())
+        on_diagonal = np.eye(len(given), dtype=bool) & (bounds != 0).any(axis=0)
         refuse_where(on_diagonal, f"a {symmetry} matrix cannot have this on its diagonal")
     i, j = np.nonzero(given)
     bounds[:, j, i] = bounds[:, i, j] if sign > 0 else 0.0 - bounds[::-1, i, j]

@@ -60,8 +60,8 @@ def _read_head(text: str, max_size: int) -> tuple[int, int]:
         raise IvexpmError(f"The file's format is {quoted(kind[1])}, not {JSON_FORMAT!r}.")
     if not version or version[1] != str(JSON_VERSION):
         raise IvexpmError(
-            f"The file has {f'version {quoted(version[1])}' if version else 'no version'}, and this "
-            f"ivexpm reads version {JSON_VERSION}. A later version needs a newer ivexpm."
+            f"The file has {f'version {quoted(version[1])}' if version else 'no version'}, and "
+            f"this ivexpm reads version {JSON_VERSION}. A later version needs a newer ivexpm."
         )
     if not size:
         raise IvexpmError('The JSON file needs a "shape", such as [2, 2].')

@@ -11,7 +11,7 @@ from ivexpm.formats.messages import cell_error
 
 def expand_pointers(pointers: Array, count: int) -> Array:
     """The row or column of each entry, from the places where the rows or columns start."""
-    steps = np.diff(pointers.astype(np.int64))
+    steps: Array = np.diff(pointers.astype(np.int64))
     if pointers[0] != 0 or pointers[-1] != count or ((steps < 0) | (steps > count)).any():
         raise IvexpmError("The sparse matrix is damaged: its pointers do not match its entries.")
     return np.repeat(np.arange(len(steps)), steps)

@@ -58,6 +58,7 @@ class _Survey:
         self._most = max_size + _MARGIN
         self._max_size = max_size
         self._held = self._in_row = 0
+        self._column = (0, "")
         members = archive.infolist()
         size = sum(member.file_size for member in members)
         check_expansion(size, expansion_limit(max_size, MAX_FILE_BYTES))
@@ -87,7 +88,7 @@ class _Survey:
             raise IvexpmError(f"The workbook's XML is nested more than {_MAX_DEPTH} deep.")
         if tag == "row":
             self._start_row(attributes)
-        elif tag == "si" or self._open[0] == "calcChain":
+        elif tag == "si" or self._open[0] == "calcChain":  # streamed, or never read
             self._in_row = 0
         elif "row" in self._open or "si" in self._open:
             self._in_row += 1
@@ -102,6 +103,8 @@ class _Survey:
                 raise _too_large(self._max_size)
         elif tag == "sheet" and self._open[0] == "workbook":
             self.sheets += 1
+        elif tag == "c" and "row" in self._open:
+            self._start_cell(attributes)
         elif tag == "f":
             self.has_formulas = True
         elif tag == "calcPr":  # libraries that cannot calculate store 0, and ask for this
@@ -114,6 +117,13 @@ class _Survey:
                 raise ValueError("its rows are out of order")
             self._row_number = number
         self._in_row = self._values = 0
+        self._column = (0, "")
+
+    def _start_cell(self, attributes: dict[str, str]) -> None:
+        if letters := attributes.get("r", "").rstrip("0123456789"):
+            if (len(letters), letters) <= self._column:  # openpyxl would drop a cell
+                raise ValueError("its cells are out of order")
+            self._column = len(letters), letters
 
     def _end(self, _: str) -> None:
         self._open.pop()
