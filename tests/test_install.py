@@ -1,4 +1,4 @@
-"""The explorer works when installed away from the checkout, from a wheel or a git URL."""
+"""The command and the explorer work when installed, from a wheel or a git URL."""
 
 import os
 import re
@@ -132,6 +132,12 @@ def test_installed_explorer_serves_its_page(source, tmp_path):
     for package in ("ivexpm", "ivexpm_explorer"):
         locate = f"from importlib.util import find_spec; print(find_spec({package!r}).origin)"
         assert Path(environment.python("-c", locate)).is_relative_to(environment.prefix)
+
+    command = [environment.bin / "ivexpm", "expm", "-", "--print-digits", "4"]
+    table = subprocess.check_output(
+        command, input=b"1", cwd=environment.folder, env=environment.variables, timeout=TIMEOUT
+    )
+    assert table.strip() == b"[2.718, 2.719]"
 
     with explorer(environment) as address:
         page = fetch(address)

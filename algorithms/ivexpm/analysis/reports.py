@@ -1,0 +1,145 @@
+"""A simulation, a hull or a comparison as CSV or JSON.
+
+Read as exact decimals, every bound is still true: outer ones round outward and inner ones inward.
+JSON holds bounds as strings, since it has no infinity and its readers may round. Complex results
+give bounds on the real and on the imaginary part.
+"""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ivexpm.analysis.comparison import Comparison, Trial
+from ivexpm.analysis.hull import Hull, InnerBound
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.printing import decimal_text
+from ivexpm.arithmetic.rounding import Array
+from ivexpm.ode import Simulation
+
+VERSION = 1
+DIGITS = 17
+
+
+def time_texts(step: Fraction, steps: int) -> list[str]:
+    """Labels for k * step. From the exact step, so that three tenths is 0.3."""
+    context = Context(prec=DIGITS)
+    times = (context.divide(k * step.numerator, step.denominator) for k in range(steps + 1))
+    return [decimal_text(time, DIGITS, ROUND_HALF_EVEN) for time in times]
+
+
+def simulation_csv(run: Simulation, step: Fraction) -> str:
+    """One row for each time: the bounds then, and the bounds from then until the next time."""
+    steps, n = run.between.shape
+    head, rows = ["t"], [[time] for time in time_texts(step, steps)]
+    for prefix, bounds in (("", run.states), ("between_", run.between)):
+        arrays = _bounds(bounds)
+        for j in range(n):
+            for name, texts in arrays.items():
+                head.append(f"x{j + 1}_{prefix}{name}")
+                for k, row in enumerate(rows):
+                    row.append(texts[k][j] if k < len(texts) else "")
+    return _csv([head, *rows])
+
+
+def simulation_json(run: Simulation, step: Fraction) -> str:
+    return _json(
+        "ivexpm-simulation",
+        step=str(step),
+        times=time_texts(step, run.between.shape[0]),
+        states=_bounds(run.states),
+        between=_bounds(run.between),
+        stable=bool(run.stable),
+        contraction=_up(run.contraction),
+        contraction_steps=run.contraction_steps,
+    )
+
+
+def hull_csv(hull: Hull) -> str:
+    """One row for each entry, counted from 1."""
+    columns = {
+        f"{side}_{name}": texts
+        for side, bounds in (("outer", _bounds(hull.outer)), ("inner", _bounds(hull.inner)))
+        for name, texts in bounds.items()
+    }
+    rows = (
+        [i + 1, j + 1, *(texts[i][j] for texts in columns.values())]
+        for i, j in np.ndindex(hull.outer.shape)
+    )
+    return _csv([["row", "column", *columns], *rows])
+
+
+def hull_json(hull: Hull) -> str:
+    return _json(
+        "ivexpm-hull",
+        status=hull.status,
+        settled=hull.settled,
+        outer=_bounds(hull.outer),
+        inner=_bounds(hull.inner),
+    )
+
+
+def comparison_csv(comparison: Comparison) -> str:
+    records = [_trial_record(comparison, trial) for trial in comparison.ranked()]
+    return _csv([list(records[0]), *(list(record.values()) for record in records)])
+
+
+def comparison_json(comparison: Comparison) -> str:
+    trials = [
+        _trial_record(comparison, trial)
+        | {
+            "options": dict(trial.options),
+            "enclosure": None if trial.enclosure is None else _bounds(trial.enclosure),
+        }
+        for trial in comparison.ranked()
+    ]
+    return _json("ivexpm-comparison", trials=trials)
+
+
+def _trial_record(comparison: Comparison, trial: Trial) -> dict[str, Any]:
+    ran, loss = trial.enclosure is not None, comparison.loss(trial)
+    return {
+        "method": trial.method,
+        "width": _up(trial.width) if ran else None,
+        "loss_lower": _down(loss[0]) if loss else None,
+        "loss_upper": _up(loss[1]) if loss else None,
+        "digits": round(trial.digits, 2) if ran else None,
+        "seconds": round(trial.seconds, 6),
+        "reason": trial.reason or None,
+    }
+
+
+def _down(value: float) -> str:
+    return decimal_text(value, DIGITS, ROUND_FLOOR)
+
+
+def _up(value: float) -> str:
+    return decimal_text(value, DIGITS, ROUND_CEILING)
+
+
+def _bounds(bounds: IntervalMatrix | InnerBound) -> dict[str, list[list[str]]]:
+    low, high = (_up, _down) if isinstance(bounds, InnerBound) else (_down, _up)
+    parts: dict[str, tuple[Array, Array]] = {"": (bounds.lower.real, bounds.upper.real)}
+    if np.iscomplexobj(bounds.lower):
+        parts = {"real_": parts[""], "imag_": (bounds.lower.imag, bounds.upper.imag)}
+    return {
+        prefix + side: [list(map(write, row)) for row in array.tolist()]
+        for prefix, ends in parts.items()
+        for side, write, array in zip(("lower", "upper"), (low, high), ends, strict=True)
+    }
+
+
+def _csv(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()
+
+
+def _json(kind: str, **fields: Any) -> str:
+    # NumPy's whole numbers can turn up among resolved options.
+    return json.dumps({"format": kind, "version": VERSION} | fields, default=int) + "\n"
