@@ -45,7 +45,7 @@ def test_empty_cells_are_kept():
         ("[1, 2)", "unmatched bracket", 1, 1),
         ("0,5 1,5\n2,5 3,5", "decimal comma", 1, 1),
         ("1\t2,5", "decimal comma", 1, 2),
-        ("0,5;1,5\n2,5;3,5", "decimal comma", 3, 1),
+        ("0,5;1 ± 2, 5\n2,5;3, 5", "decimal comma", 3, 1),
         pytest.param("[" * (MAX_NESTING + 1), "nested", 1, 1, id="deep"),
         pytest.param("0 " * (MAX_SIZE + 1), "4096 columns", None, None, id="wide"),
         pytest.param("0;" * (MAX_SIZE + 1), "4096 rows", None, None, id="tall"),

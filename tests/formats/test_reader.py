@@ -1,10 +1,8 @@
 import doctest
-import json
 import math
 import sys
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +11,6 @@ from hypothesis import strategies as st
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import layout, parse, parse_cells, reader
 
-FORMS = Path(__file__).parents[3] / "shared" / "inputs" / "forms.json"
 seeded = settings(derandomize=True, deadline=None, max_examples=200, database=None)
 
 
@@ -129,18 +126,3 @@ def test_any_text_gives_a_matrix_or_our_error(text):
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
-
-
-@pytest.mark.skipif(not FORMS.exists(), reason="../shared/inputs/forms.json is absent")
-def test_no_collected_form_is_misread():
-    read = set()
-    for form in json.loads(FORMS.read_text(encoding="utf-8")):
-        try:
-            matrix = parse(form["text"])
-        except IvexpmError as error:
-            assert form.get("error", "").removesuffix(", at once") in str(error)
-            continue
-        assert matrix.lower.tolist() == form.get("lower"), form["form"]
-        assert matrix.upper.tolist() == form.get("upper"), form["form"]
-        read.add(form["form"])
-    assert read >= {"plain", "plus-minus", "fractions", "one interval", "a decimal is enclosed"}

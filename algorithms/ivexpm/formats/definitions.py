@@ -2,22 +2,40 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ivexpm.arithmetic.rounding import float_down, float_up
 from ivexpm.errors import IvexpmError
+from ivexpm.formats.brackets import unquote
+from ivexpm.formats.displays import LINE_ENDS, check_text, clean_text, is_heading
 from ivexpm.formats.expressions import read_expression
-from ivexpm.formats.layout import LINE_ENDS, check_text
+from ivexpm.formats.layout import keep_names
 from ivexpm.formats.linear import Linear
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.names import check_name
 from ivexpm.formats.values import Value
+from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_PARAMETERS
 
 MAX_DEFINITIONS = 4 * MAX_PARAMETERS  # constants count too
 
 _STATEMENT = re.compile(f"[^;{LINE_ENDS}]+")
+_NOT_BLANK = re.compile(r"[^\s;]")
+_PAIRS = ("[]", "()", "{}")
+# What follows the = if the value is a matrix: several rows, a list of lists, or a size.
+_OF_THE_MATRIX = re.compile(
+    r"""[ \t]*+(?:
+        \d+[ ]?[×x][ ]?\d+[ ] | \\(?:begin|left)
+        | (?:[-+\w.]{1,40}+[ ]?\*[ ]?)? (?:[\w.{}]{1,40}+\()? [\w{}]{0,40}?
+          (?: [\[{]\s*+[\[{]
+            | ["'\[] (?: [^\[\];\n=]++ | \[[^\[\]\n]*+\] )*+ (?: ; | \n[^=\]]*+\] )
+            | \[ [ ]*+ [-+0-9.e]++ (?:[ ]++[-+]?[0-9.][-+0-9.e]*+)++ [ ]*+ \] (?=[;\s]*+\Z)
+          )
+    )""",
+    re.VERBOSE,
+)
 
 
 @dataclass
@@ -39,17 +57,39 @@ def split_definitions(text: str) -> tuple[str, str]:
     check_text(text)
     if "=" not in text:
         return text, ""
-    lines = []
+    clean = clean_text(text)
+    pieces, lines, done = [], [], 0
+    for start, end in _definition_spans(clean):
+        pieces.append(clean[done:start])
+        lines.append(unquote(clean[start:end].strip().rstrip(",\t")))
+        done = end + 1 if clean[end : end + 1] == ";" else end
+    if not lines:
+        return text, ""
+    matrix = "".join([*pieces, clean[done:]]).strip(" \n")
+    matrix = matrix if "\n" in matrix else matrix.strip("; ")
+    names = {line.partition("=")[0].strip() for line in lines}
+    return keep_names(matrix, names), "\n".join(lines)
 
-    def take(statement: re.Match[str]) -> str:
-        if "=" not in statement[0]:
-            return statement[0]
-        lines.append(statement[0].strip())
-        _check_count(len(lines))
-        return ""
 
-    matrix = _STATEMENT.sub(take, text.removeprefix("\ufeff"))
-    return matrix.strip("; \n"), "\n".join(lines)
+def _definition_spans(text: str) -> Iterator[tuple[int, int]]:
+    """The statements with an = outside brackets, but for one that assigns the matrix itself."""
+    seen, depth, count = 0, 0, 0
+    while (equals := text.find("=", seen)) >= 0:
+        checkpoint()
+        _check_count(count := count + 1, spare=8)
+        depth += sum(text.count(a, seen, equals) - text.count(b, seen, equals) for a, b in _PAIRS)
+        start = max(seen, *(text.rfind(mark, seen, equals) + 1 for mark in ";\n"))
+        is_first = not _NOT_BLANK.search(text, 0, start)
+        seen = equals + 1
+        if depth > 0 or _OF_THE_MATRIX.match(text, seen) or text[start:equals].strip('"') == "sep":
+            continue
+        end = match.end() if (match := _STATEMENT.match(text, seen)) else seen
+        name, value = text[start:equals].strip(), text[seen:end].strip()
+        heads_rows = not value and _NOT_BLANK.search(text, end) and text[end] == "\n"
+        if heads_rows or (is_first and is_heading(name)):
+            continue
+        yield start, end
+        seen = end
 
 
 def read_definitions(text: str) -> Definitions:
@@ -66,8 +106,8 @@ def read_definitions(text: str) -> Definitions:
     return definitions
 
 
-def _check_count(count: int) -> None:
-    if count > MAX_DEFINITIONS:
+def _check_count(count: int, spare: int = 0) -> None:
+    if count > MAX_DEFINITIONS + spare:
         raise IvexpmError(f"There are more than {MAX_DEFINITIONS} definitions, which is the limit.")
 
 

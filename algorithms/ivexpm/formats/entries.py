@@ -7,6 +7,7 @@ from fractions import Fraction
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.numerals import read_number
+from ivexpm.formats.spellings import respell
 
 Bounds = tuple[Fraction, Fraction]
 
@@ -18,17 +19,16 @@ _PLUS_MINUS = re.compile("|".join(map(re.escape, PLUS_MINUS)))
 
 
 def clean_entry(text: str) -> str:
-    """Refuse an entry that is too long, and spell its minus signs one way."""
+    """Refuse an entry that is too long, and respell the notations of other programs."""
     if len(text) > MAX_ENTRY_LENGTH:
         raise IvexpmError(
             f"the entry has {len(text)} characters, and the limit is {MAX_ENTRY_LENGTH}."
         )
-    return text.strip().replace("\N{MINUS SIGN}", "-")
+    return respell(text.strip())
 
 
 def read_entry(text: str) -> Bounds:
-    """The lower and upper bound of an entry. An error gives the cause; callers add the place."""
-    text = clean_entry(text)
+    """The bounds of a cleaned entry. An error gives the cause; callers add the place."""
     for notation in _NOTATIONS:
         if (bounds := notation(text)) is not None:
             return bounds

@@ -23,11 +23,14 @@ from ivexpm.limits import MAX_NESTING
 
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _TOKEN = re.compile("|".join([_NUMBER.pattern, NAME.pattern, *map(re.escape, PLUS_MINUS), r"\S"]))
+_ARITHMETIC = re.compile(r"\(|(?<!\*)\*(?!\*)|[-+] *\[")
 _LETTER_BUT_E = re.compile(r"[^\W\d_eE]|[eE][^\W\d]")
 
 
-def has_names(text: str) -> bool:
-    """Whether an entry is for this module; `entries` reads those that hold only real numbers."""
+def is_expression(text: str) -> bool:
+    """Whether an entry is for this module; `entries` reads one number or interval."""
+    if _ARITHMETIC.search(text):
+        return True
     return bool(_LETTER_BUT_E.search(text)) and any(
         IMAGINARY.fullmatch(token) or (NAME.fullmatch(token) and not why_reserved(token))
         for token in _TOKEN.findall(text)
@@ -37,7 +40,7 @@ def has_names(text: str) -> bool:
 def read_expression(text: str, names: Mapping[str, Value]) -> Value:
     """The exact value of an entry. An error gives the cause; callers add the place."""
     text = clean_entry(text)
-    if not has_names(text):
+    if not is_expression(text):
         return Value(Linear.between(*read_entry(text)))
     return _Reader(text, names).read()
 

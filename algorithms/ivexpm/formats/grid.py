@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_SIZE
 
+# A table on its way to a matrix may hold two blocks, with titles, labels and blank lines.
+SPARE = MAX_SIZE + 64
+MOST_CELLS = MAX_SIZE + SPARE
 
-def check_size(rows: int, columns: int) -> None:
+
+def check_size(rows: int, columns: int, spare: int = 0) -> None:
     """Refuse a grid beyond the limit. Cheap enough to call while the grid grows."""
-    if rows > MAX_SIZE or columns > MAX_SIZE:
-        what = "rows" if rows > MAX_SIZE else "columns"
+    if max(rows, columns) > MAX_SIZE + spare:
+        what = "rows" if rows > MAX_SIZE + spare else "columns"
         raise IvexpmError(f"The matrix has more than {MAX_SIZE} {what}, which is the limit.")
 
 

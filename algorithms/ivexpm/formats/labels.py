@@ -89,7 +89,8 @@ def _count_titles(grid: Grid) -> int:
         is_sentence = len(filled[0]) > 3 and filled[0].istitle() and len(row) != width
         if is_header or not (is_sentence or (words and len(row) != width)):
             return count
-        if words and len(row) == width - 1 and _counts_up([r[0] for r in grid[count + 1 :]]):
+        could_be_header = words and len(row) == width - 1 and below[0].isdigit()
+        if could_be_header and _counts_up([r[0] for r in grid[count + 1 :]]):
             raise _numbered("column", below[0])
     return max(len(grid) - 1, 0)
 
@@ -123,7 +124,7 @@ def _without_header_and_side(grid: Grid) -> Grid:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    return any(cells == [str(k + first) for k in range(len(cells))] for first in (0, 1))
+    return any(all(cell == str(k) for k, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def _numbered(line: str, cell: str) -> IvexpmError:

@@ -1,38 +1,43 @@
-"""Cut a text into rows and cells, in one pass, without reading any number."""
+"""Find out how a text is laid out, and cut it into cells without reading any number."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.entries import PLUS_MINUS
-from ivexpm.formats.grid import check_shape, check_size
-from ivexpm.formats.messages import cell_error, quoted
-from ivexpm.limits import MAX_FILE_BYTES, MAX_NESTING
+from ivexpm.formats.blocks import combine, role_of, table_cells
+from ivexpm.formats.brackets import check_nesting, split_outside
+from ivexpm.formats.delimited import delimited_cells
+from ivexpm.formats.displays import (
+    Heading,
+    check_text,
+    clean_text,
+    column_blocks,
+    refuse_truncated,
+    split_heading,
+)
+from ivexpm.formats.grid import check_shape
+from ivexpm.formats.labels import Grid, is_label
+from ivexpm.formats.latex import latex_cells, plain_cell
+from ivexpm.formats.literals import literal_cells
+from ivexpm.formats.messages import quoted
+from ivexpm.formats.names import NAME
+from ivexpm.formats.objects import object_cells
+from ivexpm.formats.rows import plain_rows
+from ivexpm.interruption import Interrupted
 
-_CLOSER = {"[": "]", "(": ")", "{": "}"}
-LINE_ENDS = r"\n\r\v\f\x85\u2028\u2029"
-_LINE = re.compile(f"[^{LINE_ENDS}]+")
-_MARK = re.compile(r"[\[\](){},;]|\s+|\Z")
-# Spaces beside these signs lie inside an entry. "+" and "-" are absent: "1 -2" is two entries.
-_INFIX = (*PLUS_MINUS, "+\N{MINUS SIGN}", "+/\N{MINUS SIGN}", "/", "*")
-# As in MATLAB, a sign with a space after it joins its neighbours: "1 - k" is one entry.
-_SIGNS = ("+", "-", "\N{MINUS SIGN}")
-_JOINS_LEFT = re.compile(r"[-+\N{MINUS SIGN}]\s|%")
-_COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
-
-
-def check_text(text: str, what: str = "a matrix") -> None:
-    if not isinstance(text, str):
-        raise IvexpmError(f"Expected {what} as text, but got {type(text).__name__}.")
-    if len(text) > MAX_FILE_BYTES:
-        raise IvexpmError(f"The text is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
+_LINE = re.compile(r".+")
+_ASSIGNMENT = re.compile(r"(?:^|(?<=;))[ \t]*+(\w{1,30}+) *+=", re.MULTILINE)
+_WORD = re.compile(rf"(?<![^\W\d]){NAME.pattern}")
+_FACTOR = re.compile(r"(?:[0-9.]+ ?\* ?)?10\^[+-]?[0-9]+|-?[0-9.]+(?:/[0-9.]+)?|-")
 
 
 def split_cells(text: str) -> list[list[str]]:
-    """Split a matrix into the texts of its cells, as they were typed.
+    """Split a matrix, in any form that `parse` takes, into the texts of its cells.
 
-    Rows end at a line end or `;`, and entries at spaces or a comma. A cell that is empty or is
-    no number is returned as it stands, so that an editor can show it.
+    Cells stay as they were typed, except that each takes in what the text says of them all: a
+    common factor, decimal commas, or a second block. A cell that is empty or is no number is
+    returned as it stands, so that an editor can show it.
 
     Raises
     ------
@@ -43,98 +48,106 @@ def split_cells(text: str) -> list[list[str]]:
     --------
     >>> split_cells("0 1/3; 2 ± 0.1 [-3, -2]")
     [['0', '1/3'], ['2 ± 0.1', '[-3, -2]']]
+    >>> split_cells("1.0e+03 *\\n 0.5 [1, 2]")
+    [['0.5e+03', '1.0e+03*([1, 2])']]
     """
     check_text(text)
-    cells: list[list[str]] = []
-    lines_like_decimal_comma_csv = 0
-    for line in _LINE.finditer(text.removeprefix("\ufeff")):
-        rows_before = len(cells)
-        tight_comma = None
-        for row in _rows(line[0], rows_before + 1):
-            cells.append(row.cells)
-            check_size(len(cells), 0)
-            tight_comma = tight_comma or row.tight_comma
-        if tight_comma and len(cells) > rows_before + 1:
-            lines_like_decimal_comma_csv += 1
-            if lines_like_decimal_comma_csv > 1:
-                raise _ambiguous_comma(*tight_comma)
+    text = text.removeprefix("\ufeff")
+    check_nesting(text)
+    cells = object_cells(text)
+    if cells is None:
+        text = clean_text(text)
+        refuse_truncated(text)
+        cells = _two_assignments(text) or _one_matrix(text)
     check_shape(cells)
     return cells
 
 
-class _Row:
-    """A row being read, which remembers what separated its cells."""
-
-    def __init__(self, number: int) -> None:
-        self.number = number
-        self.cells: list[str] = []
-        self.tight_comma: tuple[int, int] | None = None  # the first cell that ends as 1 does in 1,5
-        self._split_by_spaces = False
-        self._last_mark = ""
-
-    def add(self, cell: str, mark: str) -> None:
-        """Take the text before a separator: a comma, spaces, `;`, or "" for the line's end."""
-        if cell:
-            self._split_by_spaces |= self._last_mark.isspace()
-        elif mark.isspace():
-            return
-        elif self._last_mark != "," and (self.cells or mark != ","):
-            self._last_mark = mark
-            return
-        self.cells.append(cell)
-        self._last_mark = mark
-        check_size(self.number, len(self.cells))
-        if self.tight_comma and self._split_by_spaces:
-            raise _ambiguous_comma(*self.tight_comma)
-
-    def error(self, cause: str) -> IvexpmError:
-        """An error about the cell being read."""
-        return cell_error(self.number, len(self.cells) + 1, cause)
-
-
-def _rows(line: str, first_number: int) -> Iterator[_Row]:
-    """The rows on one line, without the blank ones."""
-    row = _Row(first_number)
-    closers: list[str] = []
-    start = 0
-    for match in _MARK.finditer(line):
-        mark, (left, right) = match[0], match.span()
-        if mark in _CLOSER:
-            closers.append(_CLOSER[mark])
-            if len(closers) > MAX_NESTING:
-                raise row.error(f"brackets are nested more than {MAX_NESTING} deep.")
-        elif mark in _CLOSER.values():
-            if not closers or closers.pop() != mark:
-                raise row.error(f"unmatched bracket in {quoted(line[start:right])}.")
-        elif closers:
-            if not mark:
-                raise row.error(
-                    f"unclosed bracket in {quoted(line[start:])}. "
-                    "Brackets hold one interval on one line, such as [1, 2]."
-                )
-        elif not (mark.isspace() and _is_inside_entry(line, start, left, right)):
-            if mark == "," and not row.tight_comma and _COMMA_IN_DIGITS.match(line, left - 1):
-                row.tight_comma = (row.number, len(row.cells) + 1)
-            row.add(line[start:left].strip(), mark)
-            start = right
-            if mark in (";", "") and row.cells:
-                yield row
-                row = _Row(row.number + 1)
-
-
-def _is_inside_entry(line: str, start: int, left: int, right: int) -> bool:
-    """Whether the spaces `line[left:right]` belong to the entry that began at `start`."""
-    return start < left and (
-        line.endswith(_INFIX + _SIGNS, start, left)
-        or line.startswith(_INFIX, right)
-        or _JOINS_LEFT.match(line, right) is not None
+def keep_names(text: str, names: set[str]) -> str:
+    """The matrix, written so that `split_cells` drops none of these defined names as a label."""
+    if not any(is_label(name) for name in names) or "\\begin" in text:
+        return text
+    body = split_heading(text)[1]
+    written = Counter(word for word in _WORD.findall(body) if word in names)
+    if not written:
+        return text
+    try:
+        kept = Counter(_WORD.findall("\n".join(map("\n".join, split_cells(text)))))
+        lost = written - kept
+        if not lost:
+            return text
+        rows = delimited_cells(body) or plain_rows(_lines(body))
+    except Interrupted:
+        raise
+    except IvexpmError:
+        return text  # split_cells will say why
+    is_entry = (c and (c in names or not is_label(c)) for row in rows for c in row)
+    if body == text and all(is_entry):
+        return "[" + ";\n".join(map(", ".join, rows)) + "]"
+    raise IvexpmError(
+        f"{quoted(next(iter(lost)))} has two readings: a label of the table, or the parameter of "
+        "that name. Remove the labels, or rename the parameter."
     )
 
 
-def _ambiguous_comma(row: int, column: int) -> IvexpmError:
-    return cell_error(
-        row,
-        column,
-        "the comma could be a decimal comma or separate two entries. "
-        "Write decimals with a point, and put a space after a comma that separates.",
-    )
+def _two_assignments(text: str) -> Grid | None:
+    """`lower = [...]` and `upper = [...]`, as typed or as displayed."""
+    if "=" not in text:
+        return None
+    before, *parts = _ASSIGNMENT.split(text, 3)
+    roles = [role_of(name) or "" for name in parts[::2]]
+    if before.strip() or sorted(roles) not in (["lower", "upper"], ["mid", "rad"]):
+        return None
+    return combine(dict(zip(roles, map(_one_matrix, parts[1::2]), strict=True)))
+
+
+def _one_matrix(text: str) -> Grid:
+    if found := latex_cells(text):
+        return Heading(factor=_latex_factor(found[1])).apply(found[0])
+    heading, text = split_heading(text)
+    cells = column_blocks(text)
+    if cells is None and heading != Heading(factor=heading.factor):
+        cells = plain_rows(_lines(text))  # a display, whose brackets are all intervals
+    if cells is None:
+        cells = literal_cells(text)
+    if cells is None:
+        cells = _table(text)
+    return heading.apply(cells)
+
+
+def _table(text: str) -> Grid:
+    if (rows := delimited_cells(text)) is not None:
+        return table_cells(rows)
+    titles, at = [], 0
+    for line in _LINE.finditer(text):
+        words = line[0].strip()
+        if len(titles) > 8 or (words and not (is_label(words) and _is_sentence(words))):
+            break
+        titles, at = [*titles, words], line.end()
+    if at and not any(map(role_of, titles)) and text[at:].strip():
+        text = text[at:]
+        if (cells := literal_cells(text)) is not None:
+            return cells
+    rows = plain_rows(_lines(text))
+    # Rows that end in semicolons were typed as code, which has no labels.
+    is_code = ";" in text and len(split_outside(text, ";", 1) or []) > 1
+    return rows if is_code else table_cells(rows)
+
+
+def _is_sentence(words: str) -> bool:
+    return ":" in words and ";" not in words and not re.search(r": *[-+]?[\d\[]", words)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in _LINE.finditer(text))
+
+
+def _latex_factor(before: str) -> str:
+    if not before:
+        return ""
+    factor = plain_cell(before[:200]).rstrip("* ")
+    if len(before) > 200 or not _FACTOR.fullmatch(factor):
+        raise IvexpmError(
+            f"{quoted(before)} stands before the matrix. Only a name with = and a number may."
+        )
+    return "-1" if factor == "-" else f"({factor})"

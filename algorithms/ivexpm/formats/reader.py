@@ -12,13 +12,18 @@ from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count
 from ivexpm.arithmetic.rounding import Array, as_complex, float_down, float_up
 from ivexpm.errors import IvexpmError
+from ivexpm.formats.decimals import enclose_simple
 from ivexpm.formats.definitions import Definitions, read_definitions, split_definitions
 from ivexpm.formats.entries import clean_entry, read_entry
-from ivexpm.formats.expressions import has_names, read_expression
+from ivexpm.formats.expressions import is_expression, read_expression
 from ivexpm.formats.grid import check_shape
+from ivexpm.formats.labels import two_readings
 from ivexpm.formats.layout import split_cells
 from ivexpm.formats.linear import Linear
 from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.interruption import checkpoint
+
+_BATCH = 2**14  # cells read at once: enough to hide NumPy's overhead, and few enough for the cache
 
 _Place = tuple[int, int]
 _Ends = tuple[float, float]
@@ -41,6 +46,9 @@ def parse(text: str) -> IntervalMatrix | ParametricMatrix:
     An entry is a number (`1`, `0.1`, `1e-3`, `1/3`), an interval `[a, b]`, or a midpoint and a
     radius (`m ± r`, `m +- r`, `m ± 5%`). Spaces or commas separate entries; line ends or `;`
     separate rows. Each entry becomes the narrowest interval of doubles that holds its exact value.
+
+    What MATLAB, INTLAB, Octave, Julia, Arb, Mathematica and NumPy print or take is read too, and so
+    are LaTeX, CSV, spreadsheet pastes, JSON and IEEE 1788 literals; docs/notation.md lists them.
 
     A line such as `k = [0.9, 1.1]` names a parameter, and `m = 2` a constant. Entries may be linear
     in the parameters: `-2k`, `1 - k`, `-(k1 + k2)/m`, `k + [0, 1]`. `1 -k` is two entries. If an
@@ -97,10 +105,19 @@ def parse_cells(
     extras = _Extras()
     lower = np.empty((len(cells), len(cells[0])))
     upper = np.empty_like(lower)
-    for i, row in enumerate(cells):
-        bounds = [_enclose_cell(cell, i + 1, j + 1, defined, extras) for j, cell in enumerate(row)]
-        lower[i], upper[i] = zip(*bounds, strict=True)
-        check_parameter_count(len(extras.slopes), lower.size)
+    if (doubt := two_readings(cells)) and cells[0][0] not in {*defined.values, *"ijIJ"}:
+        raise cell_error(1, 1, f"{quoted(cells[0][0])} is not a number or a defined name. {doubt}")
+    width = lower.shape[1]
+    step = max(_BATCH // width, 1)
+    for top in range(0, len(cells), step):
+        checkpoint()
+        band = slice(top, top + step)
+        batch = [cell for i in range(len(cells))[band] for cell in cells[i]]
+        lower[band], upper[band] = (ends.reshape(-1, width) for ends in enclose_simple(batch))
+        for i, j in (np.argwhere(np.isnan(lower[band])) + np.array([top, 0])).tolist():
+            checkpoint()
+            lower[i, j], upper[i, j] = _enclose_cell(cells[i][j], i + 1, j + 1, defined, extras)
+            check_parameter_count(len(extras.slopes), lower.size)
     center = _matrix((lower, upper), extras.imaginary)
     if extras.discs:
         radii = np.zeros(lower.shape)
@@ -173,8 +190,9 @@ def _at_midpoint(part: Linear, entry: str) -> _Ends:
 
 @lru_cache(maxsize=1024)  # large matrices repeat a few entries, 0 above all
 def _enclose_numbers(entry: str) -> tuple[float, float] | None:
-    """None for an entry with names, whose value depends on more than its text."""
-    return None if has_names(clean_entry(entry)) else _outward(*read_entry(entry), entry)
+    """None for an expression, whose value may depend on more than its text."""
+    text = clean_entry(entry)
+    return None if is_expression(text) else _outward(*read_entry(text), entry)
 
 
 def _outward(exact_lower: Fraction, exact_upper: Fraction, entry: str) -> tuple[float, float]:

@@ -1,0 +1,159 @@
+"""What a console or an editor puts around a matrix: names, sizes, factors and comments."""
+
+import re
+from dataclasses import dataclass
+
+from ivexpm.errors import IvexpmError
+from ivexpm.formats.grid import check_shape, check_size
+from ivexpm.formats.labels import Grid
+from ivexpm.formats.messages import quoted
+from ivexpm.formats.numerals import PLAIN
+from ivexpm.formats.rows import plain_rows
+from ivexpm.limits import MAX_FILE_BYTES, MAX_SIZE
+
+LINE_ENDS = r"\n\r\v\f\x85\u2028\u2029"
+
+_OTHER_LINE_ENDS = "\r\v\f\x85\u2028\u2029"
+_COMMENT = re.compile(
+    r"^[ \t]*+(?:%|#(?![A-Z/0!?]{3}|##|[,;\t])).*|(?<=[;\]]) *+%.*|(?<= )# .*", re.M
+)
+# After a number, a % is a comment only in code: in a table or a radius it means per cent.
+_CODE = re.compile(r"\w *+= *+\[")
+_CODE_COMMENT = re.compile(r"(?<=[0-9)] ) *+% *+[^\W\d_]{2}.*")
+# MATLAB's continuation. Without a mark before it, it could as well stand for lost columns.
+_CONTINUATION = re.compile(r"(?<=[;\[]) *+\.\.\. *+\n")
+_ELLIPSES = ("...", "…", "⋮", "⋱", "⋯", "\\dots", "\\cdots", "\\ldots", "\\vdots", "\\ddots")
+_SIZE = r"(?P<rows>\d{1,9}) ?[×x] ?(?P<columns>\d{1,9})"
+_HEADINGS = tuple(
+    re.compile(rf"\s*+(?:{pattern})")
+    for pattern in (
+        r"julia>|>>>?|octave:\d+>|(?:In|Out) ?\[\d+\](?://\w+)?(?::=|[:=])",
+        r"(?!sep=)(?P<intval>intval +)?[^\W\d][\w.]{0,60} *+:?=",
+        rf"{_SIZE} (?:[A-Za-z]+ ){{0,3}}(?:matrix|vector|array)\b",
+        rf"{_SIZE} [A-Za-z][^\n]{{0,300}}:(?= *+\n)",
+        r"(?P<rows>\d{1,9})-element [^\n]{0,300}:(?= *+\n)",
+        rf"IntervalMatrix {_SIZE}",
+        r"ParametricMatrix with [^\n]*, within\n",
+        r"Diagonal Matrix\n",
+        rf"(?P<factor>{PLAIN.pattern}) *+\*(?= *+\n|\s*+\[[^\];\n]*+[;\n])",
+    )
+)
+_COLUMNS = re.compile(
+    r"^[ \t]*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?[ \t]*+$", re.MULTILINE
+)
+_POWER_OF_TEN = re.compile(r"1(?:\.0*)?[eE]([+-]?[0-9]+)")
+_BARE_DECIMAL = re.compile(r"(?<![\w.])([0-9]+\.[0-9]+)(?![0-9_])")
+
+
+@dataclass
+class Heading:
+    """What the lines above a matrix say of it."""
+
+    shape: tuple[int, int] | None = None
+    factor: str = ""
+    is_intval: bool = False
+
+    def apply(self, cells: Grid) -> Grid:
+        if self.shape:
+            check_shape(cells)
+            if self.shape != (found := (len(cells), len(cells[0]))):
+                raise IvexpmError(
+                    "The heading says {} x {}, but the entries are {} x {}. "
+                    "Copy the whole matrix.".format(*self.shape, *found)
+                )
+            # Julia prints a structural zero as a dot.
+            cells = [["0" if cell == "⋅" else cell for cell in row] for row in cells]
+        if self.is_intval:
+            cells = [list(map(_with_last_digit_in_doubt, row)) for row in cells]
+        if self.factor:
+            power = _POWER_OF_TEN.fullmatch(self.factor)
+            suffix = f"e{power[1]}" if power else ""
+            cells = [[_scaled(cell, self.factor, suffix) for cell in row] for row in cells]
+        return cells
+
+
+def check_text(text: str, what: str = "a matrix") -> None:
+    if not isinstance(text, str):
+        raise IvexpmError(f"Expected {what} as text, but got {type(text).__name__}.")
+    if len(text) > MAX_FILE_BYTES:
+        raise IvexpmError(f"The text is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
+
+
+def clean_text(text: str) -> str:
+    """With one kind of line end, and without a byte-order mark or comments."""
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n")
+    for end in _OTHER_LINE_ENDS:
+        text = text.replace(end, "\n")
+    if "%" in text or "#" in text:
+        text = _COMMENT.sub("", text)
+    if " %" in text and _CODE.search(text) and not re.search(r"±|\+/?[-−]", text):
+        text = _CODE_COMMENT.sub("", text)
+    return _CONTINUATION.sub(" ", text) if "..." in text else text
+
+
+def refuse_truncated(text: str) -> None:
+    for mark in _ELLIPSES:
+        if mark in text:
+            raise IvexpmError(
+                f"The text has {quoted(mark)}, so the display is truncated and entries are "
+                "missing. Print the whole matrix, or save it to a file."
+            )
+
+
+def is_heading(name: str) -> bool:
+    """Whether the words before an = belong to a heading, and cannot start a definition."""
+    return bool(re.match(r"intval \w|ParametricMatrix with |(?:In|Out) ?\[|julia>|>>|[$\\]", name))
+
+
+def split_heading(text: str) -> tuple[Heading, str]:
+    heading, at = Heading(), 0
+    for pattern in _HEADINGS:
+        if not (match := pattern.match(text, at)):
+            continue
+        at, said = match.end(), match.groupdict()
+        heading.is_intval |= bool(said.get("intval"))
+        heading.factor = said.get("factor", heading.factor)
+        if "rows" in said:
+            heading.shape = int(said["rows"]), int(said.get("columns", 1))
+            check_size(*heading.shape)
+    return heading, text[at:]
+
+
+def column_blocks(text: str) -> Grid | None:
+    """Join the blocks that MATLAB and Octave print under `Columns 1 through 4`."""
+    if "Column" not in text:
+        return None
+    before, *parts = _COLUMNS.split(text, MAX_SIZE)
+    if not parts:
+        return None
+    if before.strip():
+        raise IvexpmError(f"{quoted(before.strip())} stands before the first block of columns.")
+    cells: Grid = []
+    for first, last, lines in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        done = len(cells[0]) if cells else 0
+        if int(first) != done + 1:
+            raise IvexpmError(f"A block starts at column {first}, but column {done + 1} is next.")
+        block = plain_rows(re.findall(r".+", lines))
+        check_shape(block)
+        cells = cells or [[] for _ in block]
+        rows, columns = len(cells), int(last or first) - done
+        if (len(block), len(block[0])) != (rows, columns):
+            raise IvexpmError(
+                f"The block from column {first} is {len(block)} x {len(block[0])}, "
+                f"and should be {rows} x {columns}."
+            )
+        check_size(rows, done + columns)
+        for row, more in zip(cells, block, strict=True):
+            row += more
+    return cells
+
+
+def _with_last_digit_in_doubt(cell: str) -> str:
+    """INTLAB prints 3.1416 for any interval within [3.1415, 3.1417], with no underscore."""
+    return cell if cell.startswith(("[", "<")) else _BARE_DECIMAL.sub(r"\1_", cell)
+
+
+def _scaled(cell: str, factor: str, suffix: str) -> str:
+    if suffix and PLAIN.fullmatch(cell) and "e" not in cell.lower():
+        return cell + suffix
+    return cell and f"{factor}*({cell})"
