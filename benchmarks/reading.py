@@ -24,7 +24,7 @@ import scipy.io
 import ivexpm
 
 SIZES = (250, 500, 1000)
-SHEET_SIZES = (100, 200, 400)  # openpyxl alone would take most of the time at 1000
+SHEET_SIZES = (250, 1000)  # workbooks take half of the whole run as it is
 FORK = multiprocessing.get_context("fork")
 
 

@@ -17,6 +17,8 @@ JSON_FORMAT = "ivexpm-matrix"
 JSON_VERSION = 1
 ALL_DIGITS = 17
 LATEX_COLUMNS = 10  # amsmath's default limit for pmatrix
+_PAST_LARGEST = decimal_text(LARGEST, ALL_DIGITS, ROUND_CEILING)
+_LARGEST = f"{exact(LARGEST):e}".replace("e+", "e")
 
 
 def to_csv(matrix: IntervalMatrix, digits: int = ALL_DIGITS) -> str:
@@ -85,7 +87,9 @@ def to_text(matrix: IntervalMatrix, digits: int = ALL_DIGITS) -> str:
         is_point = not matrix.is_complex and parts[0] == parts[1]
         return parts[0] if is_point else _bracketed(parts)
 
-    return table_text([list(map(cell, row)) for row in _entries(matrix, digits)]) + "\n"
+    text = table_text([list(map(cell, row)) for row in _entries(matrix, digits)])
+    # One [a, b] on each line could also be a row of two numbers.
+    return (text.replace("\n", ";\n") if matrix.shape[1] == 1 else text) + "\n"
 
 
 def to_intlab(matrix: IntervalMatrix) -> str:
@@ -97,7 +101,7 @@ def to_intlab(matrix: IntervalMatrix) -> str:
     Examples
     --------
     >>> print(to_intlab(IntervalMatrix([[0.1]])), end="")
-    A = [infsup(0.1, 0.10000000000000001)];
+    A = [infsup(0.1, 0.10000000000000001);];
     """
 
     def cell(parts: tuple[str, ...]) -> str:
@@ -110,7 +114,7 @@ def to_intlab(matrix: IntervalMatrix) -> str:
     rows = [", ".join(map(cell, row)) for row in _entries(matrix, ALL_DIGITS)]
     if 0 in matrix.shape:
         return f"A = intval(zeros{matrix.shape});\n"
-    return "A = [" + ";\n     ".join(rows) + "];\n"
+    return f"A = [{_stacked(rows)}];\n"
 
 
 def to_julia(matrix: IntervalMatrix) -> str:
@@ -121,7 +125,7 @@ def to_julia(matrix: IntervalMatrix) -> str:
     Examples
     --------
     >>> print(to_julia(IntervalMatrix([[0, -3]], [[0, -2]])), end="")
-    A = [interval(0, 0) interval(-3, -2)]
+    A = [interval(0, 0) interval(-3, -2);]
     """
     shape = _checked_shape(matrix, ALL_DIGITS)
     if 0 in shape:
@@ -135,8 +139,10 @@ def to_julia(matrix: IntervalMatrix) -> str:
         return f"complex({real}, {interval(lower.imag, upper.imag)})" if matrix.is_complex else real
 
     ends = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
-    rows = ";\n     ".join(" ".join(map(cell, *row)) for row in ends)
-    return f"A = [{rows}{';;' if shape[1] == 1 else ''}]\n"  # without ;; a column is a Vector
+    body = _stacked([" ".join(map(cell, *row)) for row in ends])
+    if shape[1] == 1:  # without ;; a column is a Vector
+        body = body.removesuffix(";") + ";;"
+    return f"A = [{body}]\n"
 
 
 def to_latex(matrix: IntervalMatrix, digits: int = 6) -> str:
@@ -149,6 +155,7 @@ def to_latex(matrix: IntervalMatrix, digits: int = 6) -> str:
     """
     rows, columns = _checked_shape(matrix, digits)
     cells = [[matrix.entry_text(i, j, digits) for j in range(columns)] for i in range(rows)]
+    cells = [[_within_range(cell) for cell in row] for row in cells]
     wider = f"\\setcounter{{MaxMatrixCols}}{{{columns}}}\n" if columns > LATEX_COLUMNS else ""
     return f"{wider}{table_latex(cells)}\n"
 
@@ -177,9 +184,12 @@ def _interval(lower: float, upper: float, digits: int) -> tuple[str, ...]:
 
 
 def _bound(value: float, digits: int, rounding: str) -> str:
-    if digits == ALL_DIGITS and abs(value) == LARGEST:  # rounded outward, it would be out of range
-        return f"{exact(value):e}".replace("e+", "e")
-    return decimal_text(value, digits, rounding)
+    return _within_range(decimal_text(value, digits, rounding))
+
+
+def _within_range(text: str) -> str:
+    """Rounded outward, the largest double would be out of range on reload, so it is given whole."""
+    return text.replace(_PAST_LARGEST, _LARGEST)
 
 
 def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
@@ -200,6 +210,11 @@ def _bracketed(parts: tuple[str, ...]) -> str:
     if len(parts) == 2:
         return f"[{parts[0]}, {parts[1]}]"
     return f"({_complex(*parts[:2])}) +- {parts[2]}"
+
+
+def _stacked(rows: list[str]) -> str:
+    """A lone row keeps its `;`, or `parse` would take `A = [a, b]` for a parameter."""
+    return ";\n     ".join(rows) + (";" if len(rows) == 1 else "")
 
 
 def _literals(*numbers: str) -> str:

@@ -99,7 +99,7 @@ def past_the_limits(make):
     for _ in range(20):
         nested = {"A": nested}
     huge = scipy.sparse.coo_array((10**6, 10**6))
-    row = b"<row>" + b"<c><v>1</v></c>" * 300 + b"</row></sheetData>"
+    row = b"<row>" + b"<c><v>1</v></c>" * 500 + b"</row></sheetData>"
     return [
         (b"0 " * 4097, 4096, "4096"),
         (b"0\n" * 10**6, 4096, "4096"),

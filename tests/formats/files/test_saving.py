@@ -77,6 +77,11 @@ def test_version_1_stays_readable(name, matrix):
     assert bits(load(DATA / f"{name}-v1.json")) == bits(matrix)
 
 
+def test_json_that_passed_through_other_tools():
+    text = render(A, "json").replace(b"[2, 2]", b'["2", 2.0]').replace(b": 1,", b": 1.0,")
+    assert read_bytes(b"```json\n// a comment\n" + text + b"```\n") == A
+
+
 def test_an_edited_decimal_is_enclosed():
     assert read_bytes(render([[7]], "json").replace(b'"7"', b"0.1")) == parse("0.1")
 
@@ -140,9 +145,9 @@ def test_intlab_discs_rounded_to_nearest_still_enclose(matrix):
 
 def test_spellings_of_other_systems():
     unbounded = IntervalMatrix([[-np.inf]], [[np.inf]])
-    assert render(unbounded, "intlab") == b"A = [infsup(-Inf, Inf)];\n"
+    assert render(unbounded, "intlab") == b"A = [infsup(-Inf, Inf);];\n"
     assert render(unbounded, "julia") == b"A = [interval(-Inf, Inf);;]\n"
-    assert render(parse("(1+0i) ± 0.5"), "intlab") == b"A = [cintval(1+0i, 0.5)];\n"
+    assert render(parse("(1+0i) ± 0.5"), "intlab") == b"A = [cintval(1+0i, 0.5);];\n"
 
 
 def test_text_holds_the_box_of_a_parametric_matrix():

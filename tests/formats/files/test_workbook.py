@@ -18,6 +18,8 @@ CELLS = [[0, 0.1], [1, "[-3, -2]"]]
         {"A": [["My system"], [], [None, "x", "v"], ["x", *CELLS[0]], ["v", *CELLS[1]]]},
         {"Notes": [["Measured in 2020"]], "A": CELLS, "Empty": []},
         {"Upper bounds": [[0, 0.1], [1, -2]], "Lower bounds": [[0, 0.1], [1, -3]]},
+        {"A": [["lower"], [0, 0.1], [1, -3], [], ["upper"], [0, 0.1], [1, -2]]},
+        {"A": [["# Exported: 2024-01-02"], *CELLS]},
         {"mid": [[0, 0.1], [1, -2.5]], "rad": [[0, 0], [0, 0.5]]},
     ],
 )
@@ -40,6 +42,7 @@ def test_a_wrong_stated_size_cuts_nothing_off(make):
         (datetime.date(2024, 1, 2), "date"),
         ("#DIV/0!", "#DIV/0!"),
         (True, "TRUE"),
+        ("(0.25)", "negative in accounts"),
     ],
 )
 def test_faulty_cells_are_placed(make, value, cause):

@@ -17,18 +17,20 @@ from ivexpm.formats.files.guards import check_dimensions, reporting_damage, with
 from ivexpm.formats.messages import cell_error, quoted
 from ivexpm.formats.writers import JSON_FORMAT, JSON_VERSION
 
-_OBJECT = re.compile(r"\s*+\{")
+_PREAMBLE = re.compile(r"(?:\s*+(?://|#|```).*+)*+")  # comments, or the start of a Markdown block
 _FORMAT = re.compile(r'"format"\s*+:\s*+"(ivexpm[^"]{0,40})"')
-_VERSION = re.compile(r'"version"\s*+:\s*+"?([^\s,}"]{1,20})')
-_SHAPE = re.compile(r'"shape"\s*+:\s*+\[\s*+([0-9]{1,18})\s*+,\s*+([0-9]{1,18})\s*+\]')
+_VERSION = re.compile(r'"version"\s*+:\s*+"?([^\s,}"]{1,20}?)(?:\.0)?[\s,}"]')
+_SIZE = r'\s*+"?([0-9]{1,18})(?:\.0)?"?\s*+'
+_SHAPE = re.compile(rf'"shape"\s*+:\s*+\[{_SIZE},{_SIZE}\]')
 _INFINITIES = {"inf": (math.inf, math.inf), "-inf": (-math.inf, -math.inf)}
 
 
 def is_own_json(text: str) -> bool:
-    return bool(_OBJECT.match(text) and _FORMAT.search(text))
+    return _FORMAT.search(text) is not None
 
 
 def read_json(text: str, max_size: int) -> Matrix:
+    text = _PREAMBLE.sub("", text, count=1).rstrip("` \n")
     shape = _read_head(text, max_size)
     with reporting_damage("JSON file"):
         data = json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=_without_repeats)

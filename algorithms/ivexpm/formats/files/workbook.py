@@ -29,6 +29,7 @@ _MAX_RATIO = 100  # a sheet of zeros compresses about 15 times
 _ANY_RATIO_UP_TO = 4 * 2**20
 _MAX_DEPTH = 64
 _MAX_HELD_ELEMENTS = 200_000  # openpyxl holds these at once: one row, or all that is not in rows
+_IN_PARENTHESES = re.compile(r"\s*+\([0-9.]++\)\s*+")
 _NUMBER_AT_START = re.compile(r"[\W_]*+[0-9]|\s*+\w++\(\W*+[0-9]")
 
 
@@ -55,7 +56,7 @@ class _Survey:
         self.sheets = 0
         self.has_formulas = False
         self.is_uncalculated = False
-        self._most = max_size + _MARGIN
+        self._most = _most_lines(max_size)
         self._max_size = max_size
         self._held = self._in_row = 0
         self._column = (0, "")
@@ -129,6 +130,11 @@ class _Survey:
         self._open.pop()
 
 
+def _most_lines(max_size: int) -> int:
+    """A sheet may hold two blocks, such as lower and upper, side by side or stacked."""
+    return 2 * max_size + _MARGIN
+
+
 def _too_large(max_size: int) -> IvexpmError:
     return IvexpmError(f"A sheet is larger than the limit of {max_size} x {max_size}.")
 
@@ -175,10 +181,12 @@ def _texts(
                     "Open the file in a spreadsheet and save it, or paste values.",
                 )
         texts = {k: text for k, cell in enumerate(row) if (text := _text(cell))}
+        if next(iter(texts.values()), "").startswith("# "):  # a comment, as in a text file
+            continue
         if texts or (table and table[-1]):
             table.append(texts)
         columns.update(texts)
-        if len(columns) > max_size + _MARGIN:
+        if len(columns) > _most_lines(max_size):
             raise _too_large(max_size)
     if not columns:
         return []
@@ -200,6 +208,10 @@ def _text(cell: Any) -> str:
         )
     if isinstance(value, bool):
         raise _cell_error(cell, f"holds {str(value).upper()}, which is not a number.")
+    if isinstance(value, str) and _IN_PARENTHESES.fullmatch(value):
+        raise _cell_error(
+            cell, f"holds {quoted(value)}, which is negative in accounts. Write it with its sign."
+        )
     # The shortest decimal of a double is the one that was typed, and its enclosure holds both.
     return str(value).strip()
 
