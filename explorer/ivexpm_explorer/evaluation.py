@@ -1,5 +1,6 @@
 """From the texts in the state to the core's answer, and from a caller's matrix to texts."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -102,6 +103,19 @@ def _disc_text(mid: complex, radius: float) -> str:
     return f"({text}) ± {number_text(radius)}" if radius else text
 
 
+def _is_between(text: str, a: float, b: float) -> bool:
+    return min(a, b) < Fraction(text) < max(a, b)
+
+
+def _end_text(end: float, other: float) -> str:
+    """0.9 for the double just below it: read back as that end, it gives the same double."""
+    own, inner = number_text(end), math.nextafter(end, other)
+    if not math.isfinite(end) or not math.isfinite(inner):
+        return own
+    short = number_text(inner)
+    return short if len(short) < len(own) and _is_between(short, end, inner) else own
+
+
 def cells_of(A: Any) -> Cells:
     """Cell texts that enclose a matrix, at most one unit in the last place wider at each end."""
     matrix = IntervalMatrix(A)
@@ -113,8 +127,10 @@ def cells_of(A: Any) -> Cells:
         return square_cells(map(_disc_text, mids, radii) for mids, radii in discs)
 
     def cell(lower: float, upper: float) -> str:
-        low, high = number_text(lower), number_text(upper)
-        return low if lower == upper else f"[{low}, {high}]"
+        if lower == upper:
+            return number_text(lower)
+        low, high = _end_text(lower, upper), _end_text(upper, lower)
+        return low if low == high and _is_between(low, lower, upper) else f"[{low}, {high}]"
 
     rows = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
     return square_cells(map(cell, lowers, uppers) for lowers, uppers in rows)

@@ -1,14 +1,15 @@
 """From a caller's matrix, in any form, to the texts that the editor holds."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ivexpm import IvexpmError, ParametricMatrix
-from ivexpm.arithmetic.rounding import float_down, float_up
-from ivexpm.formats import split_cells, split_definitions
+from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
+from ivexpm.arithmetic.rounding import Array, float_down, float_up
+from ivexpm.formats import parse_cells, split_cells, split_definitions
 from ivexpm.formats.names import check_name
 from ivexpm_explorer.evaluation import cells_of, number_text
 from ivexpm_explorer.state import Cells, square_cells
@@ -44,14 +45,40 @@ def _parametric_texts(
     A: ParametricMatrix, plain: list[list[str]], ranges: dict[str, tuple[float, float]]
 ) -> tuple[Cells, str]:
     ends = {name: (number_text(low), number_text(high)) for name, (low, high) in ranges.items()}
-    cells = square_cells(
-        [
-            _cell(A, i, j, ends) if A.generators[:, i, j].any() else text
-            for j, text in enumerate(row)
-        ]
-        for i, row in enumerate(plain)
-    )
-    return cells, "\n".join(f"{name} = [{low}, {high}]" for name, (low, high) in ends.items())
+    definitions = "\n".join(f"{name} = [{low}, {high}]" for name, (low, high) in ends.items())
+    linked = np.asarray(A.generators.any(axis=0))
+
+    def texts(tidy: Array) -> Cells:
+        return square_cells(
+            [_cell(A, i, j, ends, tidy[i, j]) if linked[i, j] else t for j, t in enumerate(row)]
+            for i, row in enumerate(plain)
+        )
+
+    # A cell goes without its allowance for rounding only if reading it back is seen to hold A.
+    tidy = linked
+    with suppress(IvexpmError):
+        while tidy.any():
+            cells = texts(tidy)
+            held = _held(A, parse_cells(cells, definitions), list(ends))
+            if held[tidy].all():
+                return cells, definitions
+            tidy = tidy & held
+    return texts(np.zeros(A.shape, bool)), definitions
+
+
+def _held(A: ParametricMatrix, read: IntervalMatrix | ParametricMatrix, names: list[str]) -> Array:
+    """Where `read` has the same generators as A, and a centre that holds A's."""
+    if not isinstance(read, ParametricMatrix) or read.is_complex != A.is_complex:
+        return np.zeros(A.shape, bool)
+    ours, theirs = A.center, read.center
+    if A.is_complex:
+        held = (theirs.mid == ours.mid) & (theirs.rad >= ours.rad)
+    else:
+        held = (theirs.lower <= ours.lower) & (ours.upper <= theirs.upper)
+    generators = dict(zip(read.parameters, read.generators, strict=True))
+    for name, generator in zip(names, A.generators, strict=True):
+        held &= generators.get(name, 0) == generator
+    return held
 
 
 def _short(value: Fraction, scale: float) -> str:
@@ -60,23 +87,30 @@ def _short(value: Fraction, scale: float) -> str:
     return next((t for t in texts if abs(Fraction(t) - value) <= NOISE * scale), texts[-1])
 
 
-def _cell(A: ParametricMatrix, i: int, j: int, ends: dict[str, tuple[str, str]]) -> str:
+def _cell(A: ParametricMatrix, i: int, j: int, ends: dict[str, tuple[str, str]], tidy: bool) -> str:
     entry: Any = A.center[i, j]
     generators = A.generators[:, i, j]
     if not entry.is_complex:
-        return _real_part(Fraction(entry.lower), Fraction(entry.upper), generators, ends)
+        return _real_part(Fraction(entry.lower), Fraction(entry.upper), generators, ends, tidy)
     real, imag = (
-        _real_part(Fraction(part(entry.mid)), Fraction(part(entry.mid)), part(generators), ends)
+        _real_part(
+            Fraction(part(entry.mid)), Fraction(part(entry.mid)), part(generators), ends, tidy
+        )
         for part in (np.real, np.imag)
     )
     text = f"({real}) + ({imag})*i"
-    return f"({text}) ± {number_text(float(entry.rad))}" if entry.rad else text
+    if not entry.rad or (tidy and entry.rad <= NOISE * (abs(entry.mid) + abs(generators).sum())):
+        return text
+    return f"({text}) ± {number_text(float(entry.rad))}"
 
 
 def _real_part(
-    lower: Fraction, upper: Fraction, generators: Any, ends: dict[str, tuple[str, str]]
+    lower: Fraction, upper: Fraction, generators: Any, ends: dict[str, tuple[str, str]], tidy: bool
 ) -> str:
-    """Short coefficients, and a constant that takes up exactly what shortening them lost."""
+    """Short coefficients, and a constant that takes up exactly what shortening them lost.
+
+    With `tidy` that allowance is left out, and the caller must check the result.
+    """
     if not generators.any():
         return number_text(float(lower))
     scale, terms = float(max(abs(lower), abs(upper))), ""
@@ -94,6 +128,8 @@ def _real_part(
         terms += (" - " if slope < 0 else " + ") + (name if size == "1" else f"{size}*{name}")
     terms = ("-" if terms.startswith(" - ") else "") + terms[3:]
     if upper - lower > 4 * NOISE * scale:
+        if tidy:
+            return f"{terms} + [{_short(lower, scale)}, {_short(upper, scale)}]"
         low_end, high_end = float_down(lower), float_up(upper)
         outward = math.nextafter(low_end, -math.inf), math.nextafter(high_end, math.inf)
         return f"{terms} + [{number_text(outward[0])}, {number_text(outward[1])}]"
@@ -101,4 +137,4 @@ def _real_part(
     radius = max(upper - Fraction(constant), Fraction(constant) - lower)
     if constant != "0":
         terms += f" - {constant[1:]}" if constant.startswith("-") else f" + {constant}"
-    return f"{terms} ± {at_most(float_up(radius), 1)}" if radius else terms
+    return f"{terms} ± {at_most(float_up(radius), 1)}" if radius and not tidy else terms

@@ -11,7 +11,7 @@ import numpy as np
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.analysis import trajectories
-from ivexpm.analysis.trajectories import Stability
+from ivexpm.analysis.trajectories import Members, Stability
 from ivexpm.formats.numerals import read_number
 from ivexpm.interruption import Interrupted, time_limit
 from ivexpm.ode import Simulation
@@ -89,6 +89,7 @@ class Study:
     refused: Mapping[str, str]  # by text field, why its default was used
     runs: Mapping[str, Simulation] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
+    chosen: Mapping[str, Any] = field(default_factory=dict)  # the options that one step resolved
     stability: Stability | None = None
     out_of_time: bool = False  # in the search for a proof
 
@@ -97,11 +98,43 @@ class Study:
         return next(name for name in (wanted, *reversed(WAYS)) if name in self.runs)
 
 
-def study(
-    settings: Settings, progress: Callable[[float, str], None], partial: Callable[[Study], None]
-) -> Study:
+@dataclass(frozen=True)
+class Setup:
+    """The page's values as numbers. Each automatic or unreadable one is at its default."""
+
+    matrix: IntervalMatrix | ivexpm.ParametricMatrix
+    members: Members
+    start_text: str
+    radius: str
+    end: Fraction
+    natural_end: str
+    steps: int
+    product: str
+    method: Mapping[str, Any]  # its name and options, as keywords
+    refused: Mapping[str, str]
+
+    @property
+    def step(self) -> Fraction:
+        return self.end / self.steps
+
+    @property
+    def start(self) -> IntervalMatrix:
+        return _read_start(self.start_text, self.matrix.shape[0]).widen(Fraction(self.radius))
+
+    def keywords(self, product: str) -> dict[str, Any]:
+        return {"product": product, **(self.method if product != "direct" else {})}
+
+    def run(self, product: str, progress: Callable[[int, int], None] | None = None) -> Simulation:
+        keywords = self.keywords(product)
+        with time_limit(SECONDS_EACH[product]):
+            return ivexpm.simulate(
+                self.matrix, self.start, self.step, self.steps, progress=progress, **keywords
+            )
+
+
+def set_up(settings: Settings) -> Setup:
     values, _ = checked(settings.pages.get("simulate", {}))
-    A, steps = Problem.of(settings).matrix, values["steps"]
+    A = Problem.of(settings).matrix
     n = A.shape[0]
     members = trajectories.sample_members(A, 32 if n <= LARGEST_DIRECT else 6)
     span, refused = trajectories.natural_span(members), {}
@@ -112,33 +145,64 @@ def study(
             span = trajectories.readable_span(A, members, usual, DEFAULTS["steps"])
     natural_end = number_text(span)
 
-    def read(name: str, reader: Callable[[str], Any], default: str) -> Any:
+    def readable(name: str, reader: Callable[[str], Any], default: str) -> str:
+        text = values[name].strip() or default
         try:
-            return reader(values[name].strip() or default)
+            reader(text)
         except IvexpmError as error:
             refused[name] = str(error)
-            return reader(default)
+            return default
+        return text
 
-    start = read("start", lambda text: _read_start(text, n), default_start(n))
-    start, end = start.widen(Fraction(values["radius"])), read("end", _read_end, natural_end)
-    points = steps * -(-SAMPLE_POINTS // steps)
-    samples = trajectories.sample_solutions(members, start, float(end), points)
-    found = Study(float(end), natural_end, np.linspace(0, float(end), points + 1), samples, refused)
+    return Setup(
+        A,
+        members,
+        readable("start", lambda text: _read_start(text, n), default_start(n)),
+        values["radius"],
+        _read_end(readable("end", _read_end, natural_end)),
+        natural_end,
+        values["steps"],
+        values["product"],
+        {"method": settings.method, **settings.options},
+        refused,
+    )
 
-    for index, (product, seconds) in enumerate(SECONDS_EACH.items()):
+
+def shown_run(settings: Settings) -> tuple[Setup, Simulation]:
+    """The run that the page draws: the wanted product's, or else the best that succeeds."""
+    setup, failures = set_up(settings), []
+    products = list(dict.fromkeys((setup.product, *reversed(WAYS))))
+    if setup.matrix.shape[0] > LARGEST_DIRECT:
+        products.sort(key=lambda name: name == "direct")
+    for product in products:
+        try:
+            return replace(setup, product=product), setup.run(product)
+        except IvexpmError as error:
+            failures.append(error)
+    raise IvexpmError(f"No enclosure could be computed. {failures[0]}")
+
+
+def study(
+    settings: Settings, progress: Callable[[float, str], None], partial: Callable[[Study], None]
+) -> Study:
+    setup = set_up(settings)
+    A, members, end, steps = setup.matrix, setup.members, float(setup.end), setup.steps
+    n, points = A.shape[0], steps * -(-SAMPLE_POINTS // steps)
+    samples = trajectories.sample_solutions(members, setup.start, end, points)
+    found = Study(end, setup.natural_end, np.linspace(0, end, points + 1), samples, setup.refused)
+    # A method that fails here fails in the runs too, which say why.
+    with suppress(IvexpmError), time_limit(SPAN_SECONDS):
+        found = replace(found, chosen=ivexpm.explain(A, setup.step, **setup.method).options)
+
+    for index, product in enumerate(SECONDS_EACH):
 
         def report(done: int, total: int, index: int = index, name: str = product) -> None:
             progress((index + done / total) / len(WAYS), WAYS[name][0])
 
-        own = {"method": settings.method, **settings.options} if product != "direct" else {}
         try:
             if product == "direct" and n > LARGEST_DIRECT and found.runs:
                 raise IvexpmError(f"Left out above {LARGEST_DIRECT} rows, for speed.")
-            with time_limit(seconds):
-                run = ivexpm.simulate(
-                    A, start, end / steps, steps, product=product, progress=report, **own
-                )
-            found = replace(found, runs={**found.runs, product: run})
+            found = replace(found, runs={**found.runs, product: setup.run(product, report)})
             if n > SMALL:
                 partial(found)
         except IvexpmError as error:

@@ -1,24 +1,23 @@
-"""What an opened file does to the settings. It is a saved state, or a matrix as text."""
+"""What an opened file or a pasted text does to the settings. The library's reader reads both."""
 
-import codecs
-import csv
-import io
 import re
+from contextlib import suppress
 from dataclasses import replace
 
-from ivexpm import IvexpmError
+import numpy as np
+
+from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.formats import parse_cells
+from ivexpm.formats.files import read_bytes
+from ivexpm.formats.files.decoding import decode
 from ivexpm_explorer.matrix_text import editor_texts
-from ivexpm_explorer.saved import from_json
-from ivexpm_explorer.state import Cells, Settings, square_cells
+from ivexpm_explorer.saved import FORMAT, from_json
+from ivexpm_explorer.state import MAX_SIZE, Cells, Settings
 
 MAX_UPLOAD_BYTES = 8 * 2**20
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8-sig"),
-)
+_STATE_MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"|"cells"\s*:')
+
+Matrix = IntervalMatrix | ParametricMatrix
 
 
 def check_upload_size(size: int) -> None:
@@ -31,48 +30,65 @@ def check_upload_size(size: int) -> None:
 
 def read_upload(name: str, data: bytes, current: Settings) -> Settings:
     check_upload_size(len(data))
-    if name.lower().endswith(".json") or re.match(r'\s*\{\s*"', decode(data)):
-        return from_json(decode(data))
-    cells, parameters = read_matrix(data, current.parameters)
+    text = _as_text(data)
+    if text and text.lstrip().startswith("{") and _STATE_MARK.search(text):
+        return from_json(text)
+    cells, parameters = _read_matrix(data, name, current.parameters)
     return replace(current, cells=cells, parameters=parameters, uncertainty="0")
 
 
-def read_matrix(data: bytes, parameters: str) -> tuple[Cells, str]:
-    """Valid cells and their definitions, from text as the paste box takes it or from CSV."""
-    text = decode(data)
+def read_paste(text: str, parameters: str, mendable_size: int) -> tuple[Cells, str]:
+    """As for a file. Up to `mendable_size` rows, a bad cell is kept, for the grid to mark."""
+    try:
+        return _read_matrix(text.encode(errors="replace"), "", parameters)
+    except IvexpmError as error:
+        if not error.column or (typed := _as_typed(text, parameters)) is None:
+            raise
+        try:
+            parse_cells(*typed)
+        except IvexpmError as fault:
+            if fault.column and len(typed[0]) <= mendable_size:
+                return typed
+        raise
+
+
+def _read_matrix(data: bytes, name: str, parameters: str) -> tuple[Cells, str]:
+    """Cells and definitions. Those typed are kept if they say just what the reader found."""
+    text = _as_text(data)
+    typed = _as_typed(text, parameters) if text else None
+    try:
+        matrix = read_bytes(data, name, MAX_SIZE)
+    except IvexpmError as error:
+        # The cells may use names that only the page defines.
+        if not (text and typed and parameters.strip() and typed[1] == parameters):
+            raise
+        try:
+            matrix = read_bytes(f"{text}\n{parameters}".encode(), name, MAX_SIZE)
+        except IvexpmError:
+            raise error from None
+    with suppress(IvexpmError):
+        if typed and _same(parse_cells(*typed), matrix):
+            return typed
+    cells, own = editor_texts(matrix)
+    return cells, own or parameters
+
+
+def _as_text(data: bytes) -> str | None:
+    try:
+        return decode(data)
+    except IvexpmError:
+        return None
+
+
+def _as_typed(text: str, parameters: str) -> tuple[Cells, str] | None:
     try:
         cells, own = editor_texts(text)
-        parse_cells(cells, own or parameters)
-        return cells, own or parameters
     except IvexpmError:
-        if (table := _square_csv(text)) is None:
-            raise
-    parse_cells(table, parameters)
-    return table, parameters
+        return None
+    return cells, own or parameters
 
 
-def decode(data: bytes) -> str:
-    """Without a mark, UTF-8 or else Windows-1252, whose ± most older code pages share."""
-    marked = [encoding for marks, encoding in MARKS if data.startswith(marks)]
-    for encoding in marked[:1] or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise IvexpmError("It is not text in a known encoding. Save it as UTF-8 text or CSV.")
-
-
-def _square_csv(text: str) -> Cells | None:
-    for delimiter in ",;\t":
-        try:
-            reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
-            rows = [[cell.strip() for cell in row] for row in reader if any(row)]
-            # Some programs end each line with a separator.
-            cells = square_cells(rows if any(row[-1] for row in rows) else (r[:-1] for r in rows))
-        except (csv.Error, IvexpmError):
-            continue
-        if len(cells) > 1 or text.lstrip().startswith('"'):
-            return cells
-    return None
+def _same(a: Matrix, b: Matrix) -> bool:
+    if isinstance(a, ParametricMatrix) and isinstance(b, ParametricMatrix):
+        return a.center == b.center and np.array_equal(a.generators, b.generators)
+    return a == b

@@ -1,12 +1,14 @@
 """Links, files, downloads and navigation, in the served explorer."""
 
 import csv
+import io
 import json
 import re
 from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
 import ivexpm
@@ -136,4 +138,45 @@ def test_uploads_downloads_and_navigation(app):
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.querySelector('.ivexpm').scrollWidth <= 400")
     assert app.outside_requests() == []
+    assert app.errors == []
+
+
+def test_spreadsheets_pastes_and_own_downloads_open(app):
+    page = app.page
+    cells, entries = page.locator(CELLS), page.locator(ENTRIES)
+
+    def shows(text):
+        result = ivexpm.expm(ivexpm.parse(text), 1, "scaling-squaring")
+        expect(entries).to_have_text(texts(result, 6))
+
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in ([0, 0.5], [-1, "[-3, -2]"]):
+        book.active.append(row)
+    book.save(data)
+    upload(page, "matrix.xlsx", data.getvalue())
+    shows("0 0.5; -1 [-3, -2]")
+    expect(cells.last).to_have_value("[-3, -2]")
+
+    page.get_by_text("Paste a matrix").click()
+    for text, plain in (
+        ("A = [0, 1; ...\n -2, -0.30]; % damped", "0 1; -2 -0.3"),
+        (r"\begin{pmatrix} 0 & \frac{1}{3} \\ -1 & [-3, -2] \end{pmatrix}", "0 1/3; -1 [-3, -2]"),
+    ):
+        page.get_by_label("Matrix as text").fill(text)
+        page.get_by_role("button", name="Use this matrix").click()
+        shows(plain)
+
+    result = ivexpm.expm(ivexpm.parse(plain), 1, "scaling-squaring")
+    upload(page, "enclosure.json", download(page, lambda: choose(page, "File", "JSON")))
+    expect(cells.first).not_to_have_value("0")
+    assert ivexpm.formats.parse_cells([[cells.first.input_value()]]).contains(result[:1, :1])
+    expect(page.locator(MESSAGE)).to_be_hidden()
+
+    page.set_viewport_size({"width": 800, "height": 800})
+    for name in ("Compare", "Bounds", "Explore", "Simulate"):
+        page.get_by_role("navigation").get_by_text(name).click()
+        view = page.locator(f".ivexpm-page-{name.lower()}")
+        left, right = (view.locator(f".ivexpm-{c}").bounding_box() for c in ("inputs", "outputs"))
+        assert left["y"] == right["y"] and right["x"] + right["width"] <= 800
+    assert download(page, lambda: choose(page, "File", "CSV")).startswith(b"t,x1_lower,")
     assert app.errors == []

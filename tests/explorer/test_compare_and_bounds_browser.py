@@ -45,7 +45,7 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
     pade.press("Enter")
     expect(pade).to_have_attribute("aria-pressed", "true")
     expect(pade).to_be_focused()
-    expect(view).to_contain_text("Width of pade")
+    expect(view).to_contain_text("Padé: width by order and squarings")
     expect(view.locator(".ivexpm-uncertainty-plot")).to_contain_text("Height above the dashed line")
     fits_a_phone(app.page)
     assert app.outside_requests() == []

@@ -11,9 +11,10 @@ import pytest
 import ivexpm
 from ivexpm import IvexpmError
 from ivexpm.formats import parse_cells, writers
+from ivexpm.formats.files import FORMATS, render
 from ivexpm_explorer.saved import from_json, from_link, to_json, to_link
 from ivexpm_explorer.state import Settings
-from ivexpm_explorer.uploads import MAX_UPLOAD_BYTES, read_upload
+from ivexpm_explorer.uploads import MAX_UPLOAD_BYTES, read_paste, read_upload
 
 DATA = Path(__file__).parent / "data"
 FROZEN = Settings(
@@ -109,13 +110,35 @@ def test_csv_uploads():
         assert read_upload("a.csv", data, ONE).cells == (("1", "2"), ("3", "4"))
 
 
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_saved_format_opens(name):
+    matrix = ivexpm.expm(ivexpm.parse("0 1; 0 [-3, -2]"))
+    read = parse_cells(read_upload("a", render(matrix, name), ONE).cells)
+    assert read.contains(matrix) and read.width_norm < matrix.width_norm + 1e-14
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ("0.10 1/3\n2±1 0", (("0.10", "1/3"), ("2±1", "0"))),
+        ("0 1\n-k 1.50", (("0", "1"), ("-k", "1.50"))),
+        ("0,5;1,5\n2,5;3,5", (("0.5", "1.5"), ("2.5", "3.5"))),
+        ("[[0, 1.0], [-2, 0.10]]", (("0", "1.0"), ("-2", "0.10"))),
+    ],
+)
+def test_an_upload_and_a_paste_keep_the_same_texts(text, cells):
+    current = Settings((("k",),), parameters="k = [1, 2]")
+    assert read_upload("a.txt", text.encode(), current).cells == cells
+    assert read_paste(text, current.parameters, 12) == (cells, current.parameters)
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
         (b"", "no matrix"),
         (b"1 2\n3 x", "(?i)row 2, column 2"),
-        (b"0,5;1,5\n2,5;3,5", "decimal"),
-        (b"\x89PNG\0\0", "not text"),
+        (b"1 2 3\n4 5 6", "square"),
+        (b"\x89PNG\0\0", "neither text"),
         (b"1" + b" " * MAX_UPLOAD_BYTES, "limit is 8 MB"),
     ],
     ids=range(5),

@@ -1,9 +1,11 @@
+import csv
 import json
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
+import ivexpm
 from ivexpm import gallery
 from ivexpm_explorer.dashboards.simulate import SimulatePage
 from oracle import arb_expm, to_numpy
@@ -118,3 +120,34 @@ def test_a_bad_cell_keeps_the_last_result_and_the_last_edit_wins(simulate):
     for end in range(1, 51):
         page.controls["end"].value = str(end)
     assert page.wait(60) and page.result.times[-1] == 50 and page.error.value == ""
+
+
+def test_the_automatic_options_show_what_one_step_chose(simulate):
+    page = simulate(SPRING, t=20)
+    chosen = ivexpm.explain(ivexpm.parse(SPRING), 2, page.method).options
+    for name in ("order", "squarings"):
+        control = page.picker.controls()[name]
+        assert control.inputs[0].value == chosen[name] > 0 and control.automatic.value
+        assert "ivexpm-is-unknown" not in control._dom_classes
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{"steps": 10}, {"steps": 5, "product": "marching", "start": "1; [0, 1]", "end": "1/3"}],
+)
+def test_downloads_and_python_give_the_simulation_on_show(simulate, values):
+    page = simulate(SPRING, method="horner", order=12, values=values)
+    toolbar, replies, states = page.children[1], {}, page.result.states
+    toolbar.send = lambda reply: replies.update({reply["do"]: reply})
+    for kind in ("python", "csv", "json", "tex"):
+        toolbar.handle({"do": kind})
+        assert toolbar.wait(60) and toolbar.message == ""
+    exec(replies["python"]["text"], names := {})
+    assert names["result"].states == states
+    assert replies["csv"]["name"] == "simulation.csv"
+    rows = list(csv.DictReader(replies["csv"]["text"].splitlines()))
+    uppers = json.loads(replies["json"]["text"])["states"]["upper"]
+    assert [row["x2_upper"] for row in rows] == [row[1] for row in uppers]
+    assert len(rows) == values["steps"] + 1
+    assert 0 <= Fraction(uppers[-1][1]) - Fraction(states.upper[-1, 1]) < 1e-15
+    assert states.entry_text(values["steps"], 0) in replies["tex"]["text"]

@@ -132,7 +132,8 @@ class Page(MatrixTrait, w.Box):
         outputs = box("ivexpm-outputs", self.progress, self.error, self.notice, self.results)
         columns = [box("ivexpm-inputs", *inputs), outputs] if inputs else [outputs]
         if state is None:
-            self.children = [stylesheet(), Toolbar(self.state), box("ivexpm-page", *columns)]
+            toolbar = Toolbar(self.state, only_page=self.name)
+            self.children = [stylesheet(), toolbar, box("ivexpm-page", *columns)]
             self.add_class("ivexpm")
         else:
             self.children = columns

@@ -151,6 +151,7 @@ class SimulatePage(Page):
 
     def show(self, value: Study) -> None:
         self.study = value
+        self.picker.show_chosen(self.state.settings.method, value.chosen)
         self.verdict.value = _verdict_html(value)
         self.ways.value = _ways_html(value)
         self.costs.show(solutions.width_figure(value))

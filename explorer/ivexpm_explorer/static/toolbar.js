@@ -84,6 +84,12 @@ function render({ model, el }) {
   else find("nav").remove();
   const [chooser, copied, menus] = [find("input"), find(".ivexpm-copied"), [...el.querySelectorAll("details")]];
 
+  const nameResult = () => {
+    find(".ivexpm-tools small").textContent = `Download the ${model.get("page") === "simulate" ? "simulation" : "enclosure"}`;
+  };
+  model.on("change:page", nameResult);
+  nameResult();
+
   const switches = {
     dark: (on) => { document.body.dataset.jpThemeLight = !on; },
     projector: (on) => el.closest(".ivexpm").toggleAttribute("data-projector", on),

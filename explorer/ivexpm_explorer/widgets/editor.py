@@ -7,17 +7,20 @@ import ipywidgets as w
 import traitlets
 
 from ivexpm import IvexpmError, gallery
-from ivexpm.formats import parse_cells
 from ivexpm.gallery import Example
 from ivexpm_explorer.driven import MatrixTrait, opening_state
 from ivexpm_explorer.evaluation import InputError, Problem, number_text
 from ivexpm_explorer.examples import EXAMPLES, MAX_GRID, hint, offered_sizes, recognise
-from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.state import State
+from ivexpm_explorer.uploads import read_paste
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled, stylesheet
 
 TITLE = "Interval matrix A"
 FORMS = "A cell takes 0.1, 1/3, [1, 2], 5 +- 0.1, 5 +- 2%, 1+2i or, with parameters, 1 - 2k."
+PASTE_HELP = (
+    "End each row with a new line or a semicolon, or paste from MATLAB, Julia, NumPy, LaTeX or a "
+    "spreadsheet."
+)
 OWN_MATRIX = "Your own matrix"
 MAX_LETTERS = 18
 LEADING_LETTERS = 7
@@ -85,7 +88,7 @@ class MatrixEditor(MatrixTrait, w.Box):
         self.error = Note("ivexpm-error")
         self._grid = styled(w.GridBox(), "ivexpm-grid")
         self._hint = Note("ivexpm-caption")
-        help_text = Note("ivexpm-caption", f"{FORMS} End each row with a new line or a semicolon.")
+        help_text = Note("ivexpm-caption", PASTE_HELP)
         paste = box("ivexpm-stack", help_text, self.paste_box, self.paste_error, self.paste_button)
         self.parameters = styled(
             w.Textarea(
@@ -203,11 +206,8 @@ class MatrixEditor(MatrixTrait, w.Box):
 
     def _paste(self) -> None:
         try:
-            cells, parameters = editor_texts(self.paste_box.value)
-            parameters = parameters or self._state.settings.parameters
-            if len(cells) > MAX_GRID:
-                # Without a grid, the paste box is the only place to mend a bad cell.
-                parse_cells(cells, parameters)
+            defined = self._state.settings.parameters
+            cells, parameters = read_paste(self.paste_box.value, defined, MAX_GRID)
         except IvexpmError as error:
             self.paste_error.say(str(error))
             return

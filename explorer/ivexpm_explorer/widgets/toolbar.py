@@ -20,7 +20,10 @@ LINK_SECONDS = 0.15  # The address follows once a drag or typing pauses.
 
 
 class Toolbar(anywidget.AnyWidget):
-    """`navigation` adds the pages' buttons; `served` lets it use the address and the theme."""
+    """`navigation` adds the pages' buttons; `served` lets it use the address and the theme.
+
+    `only_page` names the page of a bar that stands over one page alone.
+    """
 
     # One module, since each is loaded on its own and delays the first plot.
     _esm = static_text("figures.js") + static_text("toolbar.js")
@@ -32,14 +35,16 @@ class Toolbar(anywidget.AnyWidget):
     link = traitlets.Unicode(None, allow_none=True).tag(sync=True)  # None until something changes
     message = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, state: State, navigation: bool = False, served: bool = False) -> None:
+    def __init__(
+        self, state: State, navigation: bool = False, served: bool = False, only_page: str = ""
+    ) -> None:
         super().__init__(pages=list(PAGES) if navigation else [], served=served)
         self._state, self._default = state, state.settings
         self._too_large = ""
         self._files = LatestWorker(self._complain, state.lock)
         self._linking = LatestWorker(self._drop_link, state.lock)
         self.on_msg(lambda _, content, buffers: self.handle(content, buffers))
-        state.watch(lambda: self.set_trait("page", state.settings.page), "page")
+        state.watch(lambda: self.set_trait("page", only_page or state.settings.page), "page")
         if served:
             state.observe(lambda _: self._follow(), "settings")
 
@@ -54,12 +59,12 @@ class Toolbar(anywidget.AnyWidget):
             self._complain(error)
 
     def _handle(self, request: dict[str, Any], buffers: Any) -> None:
-        state, settings = self._state, self._state.settings
+        state, settings, page = self._state, self._state.settings, self.page
         match request:
             case {"do": "dismiss"}:
                 self.message = ""
-            case {"do": "page", "page": str(page)}:
-                state.update(page=page)
+            case {"do": "page", "page": str(wanted)}:
+                state.update(page=wanted)
             case {"do": "undo"}:
                 state.history.undo()
             case {"do": "redo"}:
@@ -71,11 +76,12 @@ class Toolbar(anywidget.AnyWidget):
             case {"do": "link"}:
                 self._reply(request, lambda: saved.to_link(settings))
             case {"do": "python"}:
-                self._reply(request, lambda: python_code(settings))
+                self._reply(request, lambda: python_code(settings, page))
             case {"do": "save"}:
                 self._reply(request, lambda: saved.to_json(settings) + "\n", "ivexpm-state.json")
             case {"do": str(kind)} if kind in RESULT_FORMATS:
-                self._reply(request, lambda: result_text(settings, kind), f"enclosure.{kind}")
+                name = f"{'simulation' if page == 'simulate' else 'enclosure'}.{kind}"
+                self._reply(request, lambda: result_text(settings, kind, page), name)
 
     def _reply(self, request: dict[str, Any], make: Callable[[], str], name: str = "") -> None:
         def deliver(text: str) -> None:
