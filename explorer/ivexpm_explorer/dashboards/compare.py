@@ -165,7 +165,8 @@ class ComparePage(Page):
 
         def show(value: tuple[OrderMap, bool]) -> None:
             self._map, finished = value
-            self.map_title.say(f"{REGISTRY[method].title}: width by order and squarings")
+            title = REGISTRY[method].title
+            self.map_title.say(f"{title}: width by {self._map.option} and squarings")
             self.map.html = map_svg(self._map, self._place)
             other = f"{REGISTRY[settings.method].title} has no order, so this maps another method. "
             self.map_caption.say(other * (method != settings.method) + map_caption(*value))
