@@ -23,7 +23,7 @@ MAX_DEFINITIONS = 4 * MAX_PARAMETERS  # constants count too
 
 _STATEMENT = re.compile(f"[^;{LINE_ENDS}]+")
 _NOT_BLANK = re.compile(r"[^\s;]")
-_PAIRS = ("[]", "()", "{}")
+_PAIRS = (("[", "]"), ("(", ")"), ("{", "}"))
 # What follows the = if the value is a matrix: several rows, a list of lists, or a size.
 _OF_THE_MATRIX = re.compile(
     r"""[ \t]*+(?:
@@ -86,7 +86,9 @@ def _definition_spans(text: str) -> Iterator[tuple[int, int]]:
         end = match.end() if (match := _STATEMENT.match(text, seen)) else seen
         name, value = text[start:equals].strip(), text[seen:end].strip()
         heads_rows = not value and _NOT_BLANK.search(text, end) and text[end] == "\n"
-        if heads_rows or (is_first and is_heading(name)):
+        is_alone = is_first and not _NOT_BLANK.search(text, end)
+        names_matrix = is_alone and value and (name == "ans" or name[:1].isupper())
+        if heads_rows or names_matrix or (is_first and is_heading(name)):
             continue
         yield start, end
         seen = end

@@ -27,8 +27,9 @@ _SIZE = r"(?P<rows>\d{1,9}) ?[×x] ?(?P<columns>\d{1,9})"
 _HEADINGS = tuple(
     re.compile(rf"\s*+(?:{pattern})")
     for pattern in (
+        r"(?:julia>|>>>?|octave:\d+>)[^\n]*+\n(?=\s*+(?:\d+×|(?:intval )?\w+ [=⊂]|array\())",
         r"julia>|>>>?|octave:\d+>|(?:In|Out) ?\[\d+\](?://\w+)?(?::=|[:=])",
-        r"(?!sep=)(?P<intval>intval +)?[^\W\d][\w.]{0,60} *+:?=",
+        r"(?!sep=)(?P<intval>intval +)?[^\W\d][\w.]{0,60} *+(?::?=|⊂)",
         rf"{_SIZE} (?:[A-Za-z]+ ){{0,3}}(?:matrix|vector|array)\b",
         rf"{_SIZE} [A-Za-z][^\n]{{0,300}}:(?= *+\n)",
         r"(?P<rows>\d{1,9})-element [^\n]{0,300}:(?= *+\n)",
@@ -116,7 +117,16 @@ def split_heading(text: str) -> tuple[Heading, str]:
         if "rows" in said:
             heading.shape = int(said["rows"]), int(said.get("columns", 1))
             check_size(*heading.shape)
+    heading.is_intval |= _is_intlab_display(text[at:])
     return heading, text[at:]
+
+
+def _is_intlab_display(text: str) -> bool:
+    """Without its heading, it shows by underscores that pad every number to one length."""
+    if "_" not in text or any(mark in text for mark in ",;[<"):
+        return False
+    places = {len(match[0]) - 1 for match in re.finditer(r"\.[0-9_]++", text)}
+    return len(places) == 1 and min(places) >= 4 and bool(re.search(r"\.[0-9]*+_", text))
 
 
 def column_blocks(text: str) -> Grid | None:

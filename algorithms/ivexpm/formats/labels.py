@@ -10,7 +10,7 @@ from ivexpm.interruption import checkpoint
 
 Grid = list[list[str]]
 
-_LETTER_FIRST = re.compile(r"[^\W\d_]")
+_WORD_FIRST = re.compile(r"[^\W\d_]|[0-9]++(?: ?[x×] ?[0-9]++)? [^\W\d_]{4}")
 # Values, and what programs write in place of one. Dropping these would hide a faulty row.
 _VALUE = re.compile(
     r"(?:[ij]|im|nan|n/?a|inf|infinity|none|null|missing|true|false|pi|π|indeterminate)$"
@@ -22,9 +22,13 @@ _PROSE = re.compile(r"[^\W\d_]{2}\s+\w|:")
 _SHORT_NAME = re.compile(r"[^\W\d_]_?\d*")
 
 
+class LabelError(IvexpmError):
+    """A fault that is none if the labels turn out to be parameters."""
+
+
 def is_label(cell: str) -> bool:
     """Whether a cell is words. A bare name such as x1 is, though it could be a parameter."""
-    if not _LETTER_FIRST.match(cell) or _VALUE.match(cell):
+    if not _WORD_FIRST.match(cell) or _VALUE.match(cell):
         return False
     return bool(_PROSE.search(cell)) or not _OPERATOR.search(cell)
 
@@ -108,6 +112,11 @@ def _without_header_and_side(grid: Grid) -> Grid:
     if corner and not is_label(corner):
         return grid
     if has_top and has_side:
+        if side != top[1:] and sorted(side) == sorted(top[1:]):
+            raise LabelError(
+                "The rows and the columns have the same labels in different orders. "
+                "Put them in one order, or remove the labels."
+            )
         body = [row[1:] for row in below]
         is_doubtful = corner and (two_readings(grid) or not _is_square(body) or len(body) < 2)
         return grid if is_doubtful else body
@@ -128,7 +137,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _numbered(line: str, cell: str) -> IvexpmError:
-    return IvexpmError(
+    return LabelError(
         f"The first {line}, from {quoted(cell)} on, has two readings: labels or entries of the "
         "matrix. Remove labels that are numbers, or write them as words such as x1."
     )

@@ -51,6 +51,7 @@ _REWRITES = tuple(
 )
 _STYLE = re.compile(r"\\(?:math(?:rm|it|bf)|text(?:rm|bf)?|num)\s*\{([^{}]*)\}")
 _FRACTION = re.compile(r"\\(?:[dtcs]|nice)?frac\s*\{([^{}]*)\}\s*\{([^{}]*)\}")
+_MARKUP = re.compile(r"[\\{$~]| [^\W\d_]")
 _MIXED_NUMBER = re.compile(r"[0-9]\s*\\[a-z]*frac")
 
 
@@ -78,7 +79,7 @@ def latex_cells(text: str) -> tuple[list[list[str]], str] | None:
 
 def plain_cell(cell: str) -> str:
     cell = " ".join(cell.split())
-    if not any(mark in cell for mark in "\\{$~") or _MIXED_NUMBER.search(cell):
+    if not _MARKUP.search(cell) or _MIXED_NUMBER.search(cell):
         return cell  # 1\frac{1}{2} is a half or one and a half
     for pattern, replacement in _REWRITES:
         cell = pattern.sub(replacement, cell)

@@ -17,7 +17,7 @@ from ivexpm.formats.displays import (
     split_heading,
 )
 from ivexpm.formats.grid import check_shape
-from ivexpm.formats.labels import Grid, is_label
+from ivexpm.formats.labels import Grid, LabelError, is_label
 from ivexpm.formats.latex import latex_cells, plain_cell
 from ivexpm.formats.literals import literal_cells
 from ivexpm.formats.messages import quoted
@@ -29,6 +29,7 @@ from ivexpm.interruption import Interrupted
 _LINE = re.compile(r".+")
 _ASSIGNMENT = re.compile(r"(?:^|(?<=;))[ \t]*+(\w{1,30}+) *+=", re.MULTILINE)
 _WORD = re.compile(rf"(?<![^\W\d]){NAME.pattern}")
+_ONE_OR_MORE = re.compile(r"\s*+[-+−]?\d++,\d++(?: *+(?:±|\+/?-) *+\d++(?:,\d++)?%?)?\s*+")
 _FACTOR = re.compile(r"(?:[0-9.]+ ?\* ?)?10\^[+-]?[0-9]+|-?[0-9.]+(?:/[0-9.]+)?|-")
 
 
@@ -65,15 +66,16 @@ def split_cells(text: str) -> list[list[str]]:
 
 def keep_names(text: str, names: set[str]) -> str:
     """The matrix, written so that `split_cells` drops none of these defined names as a label."""
-    if not any(is_label(name) for name in names) or "\\begin" in text:
+    if not any(is_label(name) for name in names):
+        return text
+    if "\\begin" in text and "\\begin{tabular}" not in text:
         return text
     body = split_heading(text)[1]
     written = Counter(word for word in _WORD.findall(body) if word in names)
     if not written:
         return text
     try:
-        kept = Counter(_WORD.findall("\n".join(map("\n".join, split_cells(text)))))
-        lost = written - kept
+        lost = written - _words_kept(text)
         if not lost:
             return text
         rows = delimited_cells(body) or plain_rows(_lines(body))
@@ -90,6 +92,13 @@ def keep_names(text: str, names: set[str]) -> str:
     )
 
 
+def _words_kept(text: str) -> Counter[str]:
+    try:
+        return Counter(_WORD.findall("\n".join(map("\n".join, split_cells(text)))))
+    except LabelError:
+        return Counter()
+
+
 def _two_assignments(text: str) -> Grid | None:
     """`lower = [...]` and `upper = [...]`, as typed or as displayed."""
     if "=" not in text:
@@ -103,7 +112,8 @@ def _two_assignments(text: str) -> Grid | None:
 
 def _one_matrix(text: str) -> Grid:
     if found := latex_cells(text):
-        return Heading(factor=_latex_factor(found[1])).apply(found[0])
+        rows = table_cells(found[0]) if "\\begin{tabular}" in text else found[0]
+        return Heading(factor=_latex_factor(found[1])).apply(rows)
     heading, text = split_heading(text)
     cells = column_blocks(text)
     if cells is None and heading != Heading(factor=heading.factor):
@@ -116,9 +126,15 @@ def _one_matrix(text: str) -> Grid:
 
 
 def _table(text: str) -> Grid:
+    if _ONE_OR_MORE.fullmatch(text):
+        raise IvexpmError(
+            f"{quoted(text.strip())} has two readings: one entry with a decimal comma, or a row. "
+            "Write decimals with a point, and put a space after a comma that separates."
+        )
     if (rows := delimited_cells(text)) is not None:
         return table_cells(rows)
-    titles, at = [], 0
+    titles: list[str] = []
+    at = 0
     for line in _LINE.finditer(text):
         words = line[0].strip()
         if len(titles) > 8 or (words and not (is_label(words) and _is_sentence(words))):
@@ -135,6 +151,8 @@ def _table(text: str) -> Grid:
 
 
 def _is_sentence(words: str) -> bool:
+    if re.fullmatch(r"(?:Table|Example|Figure|Matrix) [0-9.]+", words):
+        return True
     return ":" in words and ";" not in words and not re.search(r": *[-+]?[\d\[]", words)
 
 

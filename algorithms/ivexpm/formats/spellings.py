@@ -58,6 +58,7 @@ _NO_VALUE = re.compile(r"Float(?:32|64)|BigFloat|com|dac|def|trv|true|false")
 _BOUND = r"(?:\([^(),]*\)|[^(),\[\]])+?"
 _RANGE = re.compile(rf"(?:^|(?<=\())({_BOUND})\.\.(?!\.)({_BOUND})(?=\)|$)")
 _SIMPLE_BALL = re.compile(rf"\({PLAIN.pattern} *(?:±|\+/-) *{PLAIN.pattern}\)")
+_TWO_MEANINGS = re.compile(rf"\A\({_DIGITS}\)\Z|{_START}[0-9.]++\([0-9.]++\)")
 _POINT = re.compile(r"\[([^\[\],;]*)\]")
 _NO_INTERVAL = re.compile(r"\[\s*(?:empty|nai|entire|,)?\s*\]|∅|_ill\b", re.I)
 
@@ -69,6 +70,11 @@ def respell(text: str) -> str:
         raise IvexpmError(f"{quoted(text)} is empty or not finite. An entry needs finite bounds.")
     if "..." in text:
         raise IvexpmError(f"{quoted(text)} is not a number. Write a range with two dots, 1..2.")
+    if _TWO_MEANINGS.search(text):
+        raise IvexpmError(
+            f"{quoted(text)} has two readings: brackets may also mark a negative amount or an "
+            "uncertainty. Write -5, 1.5 ± 0.2 or 1.5*2."
+        )
     if "\\" in text:
         text = plain_cell(text)
     text = re.sub("(?<=10)[⁰¹²³⁴-⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
