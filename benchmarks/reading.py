@@ -7,6 +7,7 @@ a forked process, whose peak resident memory is measured. Linux only.
     python benchmarks/reading.py [FORMAT ...]
 """
 
+import io
 import json
 import multiprocessing
 import re
@@ -16,6 +17,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import openpyxl
@@ -23,21 +25,37 @@ import scipy.io
 
 import ivexpm
 
-SIZES = (250, 500, 1000)
-SHEET_SIZES = (250, 1000)  # workbooks take half of the whole run as it is
+SIZES = (250, 1000)
 FORK = multiprocessing.get_context("fork")
 
 
 def write_sheet(path: Path, array: np.ndarray) -> None:
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
-    for row in array.tolist():
-        sheet.append(row)
-    book.save(path)
+    """Put the rows into an empty workbook as XML, since openpyxl writes them slowly."""
+    letters = [openpyxl.utils.get_column_letter(j + 1) for j in range(len(array))]
+    rows = "".join(
+        f'<row r="{i}">'
+        + "".join(f'<c r="{j}{i}"><v>{x}</v></c>' for j, x in zip(letters, row, strict=True))
+        + "</row>"
+        for i, row in enumerate(array.tolist(), 1)
+    )
+    openpyxl.Workbook().save(empty := io.BytesIO())
+    with ZipFile(empty) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as book:
+        for name in source.namelist():
+            xml = source.read(name).decode()
+            book.writestr(
+                name,
+                re.sub(
+                    "<sheetData ?/>|<sheetData></sheetData>",
+                    lambda _: f"<sheetData>{rows}</sheetData>",
+                    xml,
+                ),
+            )
 
 
 def read_sheet(path: Path) -> object:
-    return list(openpyxl.load_workbook(path, read_only=True).active.values)
+    sheet = openpyxl.load_workbook(path, read_only=True).active
+    sheet.reset_dimensions()
+    return list(sheet.values)
 
 
 def read_json(path: Path) -> object:
@@ -90,7 +108,7 @@ def main() -> None:
         for kind in sys.argv[1:] or KINDS:
             write, name, peer = KINDS[kind]
             path, first = Path(folder, f"matrix.{kind}"), None
-            for n in SHEET_SIZES if kind == "xlsx" else SIZES:
+            for n in SIZES:
                 cost(write, path, np.random.default_rng(n).normal(size=(n, n)).round(6))
                 ours = cost(ivexpm.load, path)
                 first = ours / n**2 if first is None else first

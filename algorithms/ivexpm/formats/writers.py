@@ -5,11 +5,13 @@ import io
 import json
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+import numpy as np
+
 from ivexpm.arithmetic.directed import UP, exact
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.printing import decimal_text, table_latex, table_text
-from ivexpm.arithmetic.rounding import LARGEST, Array
+from ivexpm.arithmetic.rounding import ETA, LARGEST, Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import whole_number
 
@@ -107,10 +109,14 @@ def to_intlab(matrix: IntervalMatrix) -> str:
     def cell(parts: tuple[str, ...]) -> str:
         if not matrix.is_complex:
             return f"infsup({_literals(*parts)})"
-        # MATLAB makes 1+0i real, and midrad would then give an interval instead of a disc.
-        call = "cintval" if parts[1] == "0" and parts[2] != "0" else "midrad"
-        return f"{call}({_complex(*parts[:2])}, {_literals(parts[2])})"
+        return f"midrad({_complex(*parts[:2])}, {_literals(parts[2])})"
 
+    _checked_shape(matrix, ALL_DIGITS)
+    if matrix.is_complex:
+        # MATLAB makes 1+0i real, and midrad would then give an interval instead of a disc.
+        shift = np.where((matrix.mid.imag == 0) & (matrix.rad > 0), ETA, 0.0)
+        moved = as_complex(matrix.mid.real, matrix.mid.imag + shift)
+        matrix = IntervalMatrix.from_midrad(moved, matrix.rad).widen(shift)
     rows = [", ".join(map(cell, row)) for row in _entries(matrix, ALL_DIGITS)]
     if 0 in matrix.shape:
         return f"A = intval(zeros{matrix.shape});\n"

@@ -139,15 +139,17 @@ def test_literals_rounded_to_nearest_still_enclose(format, matrix):
 @given(DISCS)
 def test_intlab_discs_rounded_to_nearest_still_enclose(matrix):
     literals = re.findall(r"\((\S+)i, (\S+?)\)", render(matrix, "intlab").decode())
-    assert [complex(f"{mid}j") for mid, _ in literals] == matrix.mid.ravel().tolist()
-    assert (np.array([rad for _, rad in literals], float) >= matrix.rad.ravel()).all()
+    mid = np.reshape([complex(f"{mid}j") for mid, _ in literals], matrix.shape)
+    rad = np.reshape([float(rad) for _, rad in literals], matrix.shape)
+    assert IntervalMatrix.from_midrad(mid, rad).contains(matrix)
+    assert mid.imag[rad > 0].all()  # MATLAB would make a real interval of the disc
 
 
 def test_spellings_of_other_systems():
     unbounded = IntervalMatrix([[-np.inf]], [[np.inf]])
     assert render(unbounded, "intlab") == b"A = [infsup(-Inf, Inf);];\n"
     assert render(unbounded, "julia") == b"A = [interval(-Inf, Inf);;]\n"
-    assert render(parse("(1+0i) ± 0.5"), "intlab") == b"A = [cintval(1+0i, 0.5);];\n"
+    assert render(parse("(1+2i) ± 0.5"), "intlab") == b"A = [midrad(1+2i, 0.5);];\n"
 
 
 def test_text_holds_the_box_of_a_parametric_matrix():

@@ -42,7 +42,6 @@ def test_a_wrong_stated_size_cuts_nothing_off(make):
         (datetime.date(2024, 1, 2), "date"),
         ("#DIV/0!", "#DIV/0!"),
         (True, "TRUE"),
-        ("(0.25)", "negative in accounts"),
     ],
 )
 def test_faulty_cells_are_placed(make, value, cause):
@@ -69,6 +68,7 @@ def test_refusals(make):
     del both["xl/worksheets/sheet1.xml"]
     for data, cause in [
         (make.xlsx(A=CELLS, B=CELLS), "several sheets"),
+        (make.xlsx(A=[[1, 2], [3, "(0.25)"]]), "two readings"),
         (make.xlsx(A=[]), "no matrix"),
         (make.xlsx(A=[[1, 2], [None, 4]]), "row 2, column 1"),
         (make.zip(both), "sheet is missing"),

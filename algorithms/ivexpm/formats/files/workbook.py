@@ -29,7 +29,6 @@ _MAX_RATIO = 100  # a sheet of zeros compresses about 15 times
 _ANY_RATIO_UP_TO = 4 * 2**20
 _MAX_DEPTH = 64
 _MAX_HELD_ELEMENTS = 200_000  # openpyxl holds these at once: one row, or all that is not in rows
-_IN_PARENTHESES = re.compile(r"\s*+\([0-9.]++\)\s*+")
 _NUMBER_AT_START = re.compile(r"[\W_]*+[0-9]|\s*+\w++\(\W*+[0-9]")
 
 
@@ -208,10 +207,6 @@ def _text(cell: Any) -> str:
         )
     if isinstance(value, bool):
         raise _cell_error(cell, f"holds {str(value).upper()}, which is not a number.")
-    if isinstance(value, str) and _IN_PARENTHESES.fullmatch(value):
-        raise _cell_error(
-            cell, f"holds {quoted(value)}, which is negative in accounts. Write it with its sign."
-        )
     # The shortest decimal of a double is the one that was typed, and its enclosure holds both.
     return str(value).strip()
 
