@@ -48,6 +48,7 @@ _INTERVALS = {"infsup", "interval", "bareinterval", "intval", "mpi", "infsupdec"
 _BALLS = {"midrad", "centeredinterval", "arb"}
 _NUMBERS = {"float", "float32", "float64", "int64", "complex128", "mpf", "decimal", "big"}
 _PAIRS = {
+    "cintval": "(({}) + 0i ± {})",  # a disc, even around a real midpoint
     "complex": "(({}) + ({})*i)",
     "acb": "(({}) + ({})*i)",
     "mpc": "(({}) + ({})*i)",
@@ -117,7 +118,7 @@ def _calls(text: str, depth: int) -> str:
 
 
 def _construct(name: str, arguments: list[str], written: str) -> str:
-    if len(arguments) == 1 and name not in ("midrad", "centeredinterval"):
+    if len(arguments) == 1 and name not in ("midrad", "centeredinterval", "cintval"):
         return arguments[0] if is_group(arguments[0]) else f"({arguments[0]})"
     if len(arguments) != 2 or name in _NUMBERS or any("{" in part for part in arguments):
         raise IvexpmError(f"{quoted(written)} is not one interval, such as infsup(1, 2).")
