@@ -142,7 +142,7 @@ def test_intlab_discs_rounded_to_nearest_still_enclose(matrix):
     mid = np.reshape([complex(f"{mid}j") for mid, _ in literals], matrix.shape)
     rad = np.reshape([float(rad) for _, rad in literals], matrix.shape)
     assert IntervalMatrix.from_midrad(mid, rad).contains(matrix)
-    assert mid.imag[rad > 0].all()  # MATLAB would make a real interval of the disc
+    assert mid.imag[matrix.rad > 0].all()  # MATLAB would make a real interval of the disc
 
 
 def test_spellings_of_other_systems():
