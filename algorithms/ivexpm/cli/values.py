@@ -42,7 +42,11 @@ def step(text: str) -> Fraction:
 
 
 def vector(text: str) -> IntervalMatrix | ParametricMatrix:
-    return parse(text)
+    """With nothing else between entries, as in 1,0, a comma separates them.
+
+    Were it meant as a decimal comma, the vector would be refused for its length.
+    """
+    return parse(text if re.search(r"[\s;]", text) else text.replace(",", ", "))
 
 
 def non_negative(text: str) -> float:
