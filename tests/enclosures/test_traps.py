@@ -47,3 +47,10 @@ def test_the_callers_decimal_context_plays_no_part(method):
     with decimal.localcontext(prec=1, traps=[decimal.Inexact]):
         x = ivexpm.expm(matrix, method=method)
     assert x == ivexpm.expm(matrix, method=method)
+
+
+def test_a_transform_carries_unbounded_entries_back():
+    matrix = [[-0.01, 1e15], [0, -0.01]]
+    x = ivexpm.expm(matrix, method="scaling-squaring", transform="schur")
+    assert np.isinf(x.width).any()
+    assert_encloses(x, arb_expm(matrix))

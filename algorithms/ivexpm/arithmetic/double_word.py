@@ -56,7 +56,9 @@ class DoubleWord(Arithmetic):
             # The exact centre, so that an enclosed decimal keeps its width of one unit.
             halves = box._scale_binary(0.5)
             high, low = two_sum(halves.lower, halves.upper)
-            return cls(high, low, add_up(halves.upper, -halves.lower), splits)
+            rad = add_up(halves.upper, -halves.lower)
+            high, low = np.where(rad < np.inf, [high, low], 0.0)
+            return cls(high, low, rad, splits)
         ball = box.ball()
         return cls(ball.mid, np.zeros_like(ball.mid), ball.rad, splits)
 
