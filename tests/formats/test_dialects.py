@@ -247,3 +247,45 @@ def test_a_sheet():
     assert content(read_table(blocks)) == content(parse(BOX))
     with pytest.raises(IvexpmError, match="two labelled blocks"):
         strip_labels(blocks)
+
+
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        ("A = [infsup(0, 1)];", "[0, 1]"),
+        ("[infsup(0, 1)]", "[0, 1]"),
+        ("A = [interval(0, 1)]", "[0, 1]"),
+        ("[0..1]", "[0, 1]"),
+        ("[<1, 2>]", "[-1, 3]"),
+        ("[3.14_]", "[3.13, 3.15]"),
+        ("[1+2i]", "1+2i"),
+        ("[1 +/- 0.5]", "[0.5, 1.5]"),
+    ],
+)
+def test_one_entry_in_brackets_is_a_matrix(text, entry):
+    assert parse(text).shape == (1, 1)
+    assert parse(text) == parse(entry)
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "place"),
+    [
+        ("name,a,b\nx,1,2\ny,3,4\nTotal,4,6", "Row 4 of the table, with 'Total'", (4, 1)),
+        ("state\ta\tb\nx\t1\t2\ny\t3\t4\nSum\t4\t6", "Row 4 of the table, with 'Sum'", (4, 1)),
+        ("x,5,2\ny,3,4\nTotal,8,6", "Row 3 of the table, with 'Total'", (3, 1)),
+        ("a,b\n1,2\n3,4\n4,6", "Row 4 .* the table is 3 x 2", (4, 1)),
+        ("name,a,b,all\nx,1,2,3\ny,3,4,7", "Column 4 of the table, with 'all'.* 2 x 3", (1, 4)),
+        ("a,b,note\n1,2,first\n3,4,second", "Column 3 .* 'first', holds text", (2, 3)),
+        ("name,a,b,note\nx,1,2,\ny,3,4,from the lab", "Column 4 .* holds text", (3, 4)),
+        ("name,unit,a,b\nx,kg,1,2\ny,m,3,4", "Column 2 .* 'kg', holds text", (2, 2)),
+        ("x,1,2,first\ny,3,4,second", "Column 4 .* 'first', holds text", (1, 4)),
+        # Undefined names are not taken for a table.
+        ("k 1; 2 3", "row 1, column 1: 'k' is not a number or a defined name", (1, 1)),
+        ("k c; 1 m", "row 1, column 1: 'k' is not a number or a defined name", (1, 1)),
+        ("a b c; 1 2 3; 4 5 6", "row 1, column 1: 'a' is not a number or a defined name", (1, 1)),
+    ],
+)
+def test_a_total_or_a_note_is_blamed_in_place(text, message, place):
+    with pytest.raises(IvexpmError, match=message) as caught:
+        parse(text)
+    assert (caught.value.row, caught.value.column) == place

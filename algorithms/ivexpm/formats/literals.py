@@ -23,6 +23,8 @@ _ITEM = re.compile(rf"\s*+({GROUP.pattern})[^\S\n]*+(\s*+,|\n|)")
 _BALL = re.compile(r"\+/-|±")
 _PAIR = re.compile(r"[\[{][^,]*+,[^,]*+")
 _NUMPY_PAIR = re.compile(r"\[ *+[-+0-9.e]++ ++[-+0-9.e]++ *+\]")
+# No bound is written like this: a call, a ball, a range, uncertain digits, an imaginary part.
+_WHOLE_ENTRY = re.compile(r"[(<\[_?]|\.\.|[0-9.](?:[ijIJ]|im)\b")
 # NumPy pads the real part of a complex number, as in "1. +2.j".
 _PADDING = re.compile(r"(?<=[0-9.]) ++(?=[+-][0-9.]++(?:e[+-][0-9]++)?j)")
 
@@ -70,11 +72,13 @@ def _called(kind: str | None, inside: str, depth: int) -> Grid | None:
 
 
 def _is_interval(inside: str) -> bool:
-    """Whether these brackets hold one entry, or two with a comma between them."""
+    """Whether these brackets hold one number, or two with a comma between them."""
     parts = split_outside(inside, ",;\n", 2)
     if parts is None or len(parts) > 2 or ";" in inside or "\n" in inside:
         return False
-    return len(parts) == 2 or inside.startswith("+/-") or len(plain_rows([inside or "0"])[0]) == 1
+    if len(parts) == 2 or inside.startswith("+/-"):
+        return True
+    return len(plain_rows([inside or "0"])[0]) == 1 and not _WHOLE_ENTRY.search(inside)
 
 
 def _lists(text: str) -> tuple[list[str], set[str]] | None:

@@ -21,6 +21,7 @@ from ivexpm.formats.labels import two_readings
 from ivexpm.formats.layout import split_cells
 from ivexpm.formats.linear import Linear
 from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.formats.surplus import surplus_error
 from ivexpm.interruption import checkpoint
 
 _BATCH = 2**14  # cells read at once: enough to hide NumPy's overhead, and few enough for the cache
@@ -116,7 +117,11 @@ def parse_cells(
         lower[band], upper[band] = (ends.reshape(-1, width) for ends in enclose_simple(batch))
         for i, j in (np.argwhere(np.isnan(lower[band])) + np.array([top, 0])).tolist():
             checkpoint()
-            lower[i, j], upper[i, j] = _enclose_cell(cells[i][j], i + 1, j + 1, defined, extras)
+            try:
+                lower[i, j], upper[i, j] = _enclose_cell(cells[i][j], i + 1, j + 1, defined, extras)
+            except IvexpmError as error:
+                may_be_label = (i, j) == (0, 0) and not defined.values
+                raise (may_be_label and surplus_error(cells)) or error from None
             check_parameter_count(len(extras.slopes), lower.size)
     center = _matrix((lower, upper), extras.imaginary)
     if extras.discs:
