@@ -22,6 +22,7 @@ from ivexpm.arithmetic.rounding import (
     modulus,
     times_up,
     touched,
+    zeros,
 )
 from ivexpm.arithmetic.scalars import Scalar, to_ball
 from ivexpm.interruption import checkpoint
@@ -42,7 +43,7 @@ class Ball(Arithmetic):
 
     def __init__(self, mid: Array, rad: Array | None = None) -> None:
         self.mid = mid
-        self.rad = np.zeros(mid.shape) if rad is None else rad
+        self.rad = zeros(mid.shape) if rad is None else rad
 
     @classmethod
     def checked(cls, mid: Array, rad: Array) -> Ball:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from ivexpm.arithmetic.rounding import (
     touched,
     two_product,
     two_sum,
+    zeros,
 )
 from ivexpm.arithmetic.scalars import Scalar, as_disc
 from ivexpm.interruption import checkpoint
@@ -60,7 +60,7 @@ class DoubleWord(Arithmetic):
             high, low = np.where(rad < np.inf, [high, low], 0.0)
             return cls(high, low, rad, splits)
         ball = box.ball()
-        return cls(ball.mid, np.zeros_like(ball.mid), ball.rad, splits)
+        return cls(ball.mid, zeros(ball.shape), ball.rad, splits)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -70,17 +70,12 @@ class DoubleWord(Arithmetic):
     def is_complex(self) -> bool:
         return self.high.dtype.kind == "c"
 
-    @cached_property
+    @property
     def size(self) -> Array:
         return modulus(self.high)
 
-    @cached_property
-    def rows(self) -> Slices:
-        return exact_products.slice_up(self.high, self.low, self.size, self.splits, axis=1)
-
-    @cached_property
-    def columns(self) -> Slices:
-        return exact_products.slice_up(self.high, self.low, self.size, self.splits, axis=0)
+    def _slices(self, axis: int) -> Slices:
+        return exact_products.slice_up(self.high, self.low, self.size, self.splits, axis)
 
     def constant(self, values: Array) -> DoubleWord:
         return DoubleWord.of(Ball(values.astype(np.result_type(values, self.high))), self.splits)
@@ -116,7 +111,7 @@ class DoubleWord(Arithmetic):
         return self.combine([(1, other)])
 
     def shift(self, amount: Scalar) -> DoubleWord:
-        high, low, rad = self.high.copy(), self.low.copy(), self.rad.copy()
+        high, low, rad = self.high.copy(), self.low.astype(self.high.dtype, "C"), self.rad.copy()
         diagonal = DoubleWord(high.diagonal(), low.diagonal(), rad.diagonal(), self.splits)
         diagonal = diagonal.combine([(amount, self.constant(np.ones(self.shape[0])))])
         for whole, new in ((high, diagonal.high), (low, diagonal.low), (rad, diagonal.rad)):
@@ -129,7 +124,7 @@ class DoubleWord(Arithmetic):
     def _scale_binary(self, factor: float | Array) -> DoubleWord:
         high = Ball(self.high, self.rad)._scale_binary(factor)
         low = Ball(self.low)._scale_binary(factor)
-        return self._normalised(high.mid, low.mid, high.rad + low.rad)
+        return self.normalised(high.mid, low.mid, high.rad + low.rad, self.splits)
 
     def combine(self, terms: Iterable[tuple[Scalar, DoubleWord]]) -> DoubleWord:
         """Sum exactly in the high word, and collect every error term in the low one."""
@@ -138,7 +133,7 @@ class DoubleWord(Arithmetic):
         high, low = self.high, self.low
         rad, present = self.rad + second_order * self.size, self.size
         for factor, matrix in terms:
-            first, second, doubt = _to_double_word(factor)
+            first, second, doubt = to_double_word(factor)
             if (first, second) == (1, 0):
                 product, error = matrix.high, matrix.low
             else:
@@ -150,7 +145,7 @@ class DoubleWord(Arithmetic):
             rad += (abs(first) + doubt) * inflation(2) * matrix.rad
             present = present + matrix.size + matrix.rad
         rad += 12 * len(terms) * np.minimum(present, ETA)
-        return self._normalised(high, low, rad * inflation(2 * len(terms) + 6))
+        return self.normalised(high, low, rad * inflation(2 * len(terms) + 6), self.splits)
 
     def __matmul__(self, other: DoubleWord) -> DoubleWord:
         checkpoint()
@@ -161,7 +156,7 @@ class DoubleWord(Arithmetic):
             by_right = between = np.zeros(())
         else:
             high, low, by_left, by_right, between = exact_products.sliced(
-                self.rows, other.columns, other.high
+                self._slices(axis=1), other._slices(axis=0), other.high
             )
         rad = self.size @ (by_left + other.rad)
         rad += (self.rad + by_right) @ (other.size + other.rad)
@@ -169,7 +164,7 @@ class DoubleWord(Arithmetic):
         terms = self.shape[1]
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 32 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
-        product = self._normalised(high, low, rad * inflation(terms + 10))
+        product = self.normalised(high, low, rad * inflation(terms + 10), self.splits)
         return product if product.rad.max(initial=0.0) < np.inf else self._contained(other, product)
 
     def _contained(self, other: DoubleWord, product: DoubleWord) -> DoubleWord:
@@ -185,17 +180,19 @@ class DoubleWord(Arithmetic):
         spoilt = touched(wild[0], reach[1]) | touched(reach[0], wild[1])
         return (left @ right).grow(np.where(spoilt, np.inf, 0.0))
 
-    def _normalised(self, high: Array, low: Array, rad: Array) -> DoubleWord:
-        result = DoubleWord(*two_sum(high, low), rad * inflation(1), self.splits)
+    @staticmethod
+    def normalised(high: Array, low: Array, rad: Array, splits: int) -> DoubleWord:
+        """Restore |low| <= u |high|, and make the entries that overflowed unbounded."""
+        result = DoubleWord(*two_sum(high, low), rad * inflation(1), splits)
         if (result.size + rad).max(initial=0.0) < SAFE_HIGH:
             return result
         finite = np.isfinite(result.size + rad) & np.isfinite(result.low)
         high, low = np.where(finite, [result.high, result.low], 0.0)
-        return DoubleWord(high, low, np.where(finite, result.rad, np.inf), self.splits)
+        return DoubleWord(high, low, np.where(finite, result.rad, np.inf), splits)
 
 
 @functools.lru_cache(maxsize=1024)
-def _to_double_word(value: Scalar) -> tuple[float, float, float]:
+def to_double_word(value: Scalar) -> tuple[float, float, float]:
     disc = as_disc(value)
     first = float(disc.real)
     second = float(disc.real - Fraction(first))

@@ -18,6 +18,11 @@ class Slices(NamedTuple):
     error: float
 
 
+def head_bits(terms: int, is_complex: bool) -> int:
+    """The most bits for which a sum of that many products of two heads is exact."""
+    return (53 - ((2 if is_complex else 1) * terms - 1).bit_length()) // 2
+
+
 def slice_up(high: Array, low: Array, size: Array, splits: int, axis: int) -> Slices:
     """Cut each row or column into heads so short that BLAS multiplies them exactly (Ozaki).
 
@@ -25,7 +30,7 @@ def slice_up(high: Array, low: Array, size: Array, splits: int, axis: int) -> Sl
     """
     is_complex = high.dtype.kind == "c"
     terms = high.shape[axis]
-    bits = (53 - ((2 if is_complex else 1) * terms - 1).bit_length()) // 2
+    bits = head_bits(terms, is_complex)
     pivot = np.ldexp(1.5, np.frexp(size.max(axis=axis, keepdims=True))[1] + (52 - bits))
     heads, rests = [], []
     for level in range(splits):

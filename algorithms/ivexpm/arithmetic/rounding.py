@@ -50,6 +50,11 @@ def float_down(value: Fraction | Decimal | int) -> float:
     return 0.0 - float_up(value.copy_negate() if isinstance(value, Decimal) else -value)
 
 
+def zeros(shape: tuple[int, ...]) -> Array:
+    """Zeros for reading only. A large array of them takes no memory."""
+    return np.broadcast_to(0.0, shape) if math.prod(shape) > 1000 else np.zeros(shape)
+
+
 def gamma(roundings: float) -> float:
     """Relative error of that many roundings, with room for the rounding of the bound itself."""
     return roundings * UNIT * (1 + 2.0**-20)
@@ -69,7 +74,9 @@ def two_sum(a: Array, b: Array) -> tuple[Array, Array]:
     """Knuth's rounded sum and its exact error, which is NaN after an overflow."""
     total = a + b
     part = total - a
-    return total, (a - (total - part)) + (b - part)
+    error = a - (total - part)
+    error += b - part
+    return total, error
 
 
 def split(a: Array | float) -> tuple[Any, Any]:

@@ -5,56 +5,69 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.double_word import DoubleWord
+from ivexpm.arithmetic.fixed_point import FixedPoint, Powers
+from ivexpm.arithmetic.rounding import Array, float_up, inflation
 from ivexpm.arithmetic.scalars import exp_disc
 from ivexpm.bounds import truncation
 from ivexpm.bounds.entrywise import taylor_tail
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.scaling import finite_norm, square_repeatedly, squarings_for
 from ivexpm.enclosures.series import (
-    paterson_stockmeyer,
-    powers_of,
     taylor_by_blocks,
     taylor_order,
 )
-from ivexpm.linalg.norms import Norm
 
 HALF = Decimal("0.5")
-BLOCK = 4  # at norm 1/2 the terms from 2 * BLOCK on are below 1e-7, and plain doubles will do
 
 
-def normwise_exponential(a: DoubleWord, run: Run, shift: float = 0.0) -> DoubleWord:
-    """exp(shift) exp(A - shift I), scaled by ‖A⁴‖^(1/4), not ‖A‖: each squaring costs digits."""
-    early = squarings_for(finite_norm(a, "inf").value, Decimal(2**24))  # keeps A⁴ in range
-    powers = powers_of((a.shift(Fraction(-shift)) if shift else a) / 2**early, BLOCK, "plain")
-    balls = [power.ball() for power in powers]
-    norms = [finite_norm(power, "inf").value for power in powers]
-    late = -(-squarings_for(norms[-1], directed.power(HALF, BLOCK)) // BLOCK)
-    # With X = A / 2^s, ‖X^k‖ <= ‖X⁴‖^(k // 4) ‖X^(k % 4)‖ <= hump / 2^k.
-    hump = max(
-        Decimal(1),
-        *(Norm(directed.product(2**k, v)).halved(k * late).value for k, v in enumerate(norms, 1)),
-    )
-    goal = directed.power(HALF, a.bits + 6 + min(late + int(hump).bit_length(), 60))
-    order = -(-taylor_order(HALF, goal) // BLOCK) * BLOCK
-    c = _scaled_coefficients(order, late)
-    tail = DoubleWord.of(balls[-1] @ paterson_stockmeyer(balls, c[2 * BLOCK :]), a.splits)
-    x = paterson_stockmeyer(powers, c[: 2 * BLOCK], tail)
-    del powers, balls, tail
-    x = run.add_remainder(x, directed.product(hump, _liou_at_half(order)), Norm(HALF))
+def normwise_exponential(a: DoubleWord, run: Run, paths: Array, shift: float = 0.0) -> DoubleWord:
+    """exp(shift) exp(A - shift I), scaled by ‖A⁴‖^(1/4), not ‖A‖: each squaring costs digits.
+
+    `paths` marks where a power of A can be nonzero. Raises OverflowError if an entry gets near
+    the end of the doubles.
+    """
+    bits = a.bits
+    a = a.shift(Fraction(-shift)) if shift else a
+    # A first scaling keeps the powers and their coefficients in range.
+    early = max(math.frexp(float(a.magnitude().max()))[1] + a.shape[0].bit_length() - 20, 0)
+    powers = Powers(a / 2**early if early else a)
+    del a
+    norms = [power.norm() for power in powers.each]
+    if not math.isfinite(sum(norms)):
+        raise OverflowError
+    late = max(math.ceil(math.log2(norms[-1]) / 4 + 1 + 1e-9), 0)
+    # With X = A / 2^s, ‖X⁴‖ <= 2^-4, so ‖X^k‖ <= ‖X⁴‖^(k // 4) ‖X^(k % 4)‖ <= hump / 2^k.
+    hump = max(1.0, *(math.ldexp(norm, k * (1 - late)) for k, norm in enumerate(norms, 1)))
+    blocks, tail = _blocks_for(bits + 4 + min(late + math.frexp(hump)[1], 40))
+    run.scaled_norm, run.truncation_bound = 0.5, hump * tail * inflation(1)
+
+    total, grid = powers.taylor_polynomial(blocks, late), powers.grid
+    del powers
+    paths = paths | np.eye(grid.size, dtype=bool) if shift else paths
+    np.add(total.rad, run.truncation_bound, out=total.rad, where=paths)
+    x = FixedPoint.cut(total, grid)
+    del total
     if shift:
-        x = exp_disc(Fraction(shift) / 2 ** (early + late), None, a.bits) * x
-    return square_repeatedly(x, early + late, "plain", run)
+        factor = exp_disc(Fraction(shift) / 2 ** (early + late), None, bits)
+        x = FixedPoint.of(factor * x.double_word(), grid)
+    run.arithmetic = DoubleWord.name
+    for count in range(early + late + 1):
+        x = x.square() if count else x
+        if run.tracing:
+            run.record_squaring(count, x.double_word())
+    return x.double_word()
 
 
-@functools.lru_cache(maxsize=256)
-def _scaled_coefficients(order: int, squarings: int) -> tuple[Fraction, ...]:
-    return tuple(Fraction(1, math.factorial(k) << k * squarings) for k in range(order + 1))
-
-
-_liou_at_half = functools.cache(functools.partial(truncation.liou, HALF))
+@functools.cache
+def _blocks_for(bits: int) -> tuple[int, float]:
+    """The blocks of four terms that give this many bits at norm 1/2, and Liou's bound there."""
+    blocks = -(-taylor_order(HALF, directed.power(HALF, bits)) // Powers.COUNT)
+    return blocks, float_up(truncation.liou(HALF, blocks * Powers.COUNT))
 
 
 def entrywise_exponential(a: M, run: Run) -> M:

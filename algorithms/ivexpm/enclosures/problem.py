@@ -123,6 +123,8 @@ class Problem:
 
 def as_time(time: Any, name: str = "t") -> Fraction | Disc:
     """A real number exactly, or an interval given as a pair or as a 1 x 1 interval matrix."""
+    if isinstance(time, float | int) and abs(time) <= 2**53:
+        return Fraction(time)
     try:
         span = IntervalMatrix(*time) if _is_pair(time) else IntervalMatrix(time)
     except IvexpmError as error:

@@ -5,6 +5,7 @@ the result shows that it needs them. Each pass is an enclosure, so their interse
 and no test in this file can affect soundness.
 """
 
+import contextlib
 import math
 import sys
 
@@ -20,14 +21,12 @@ from ivexpm.enclosures.double_word_series import entrywise_exponential, normwise
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Run
-from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
 from ivexpm.linalg.balancing import rescaled, taming_exponents
-from ivexpm.linalg.transforms import similarity
+from ivexpm.linalg.transforms import NoBasis, similarity
 
-TWO_UNITS, FOURTEEN_DIGITS, TWELVE_DIGITS = 2.0**-51, 2e-14, 5e-13  # as relative widths
-TINY_SIZE = 8  # up to here entrywise products cost no more than split ones
-ENTRYWISE_SIZE = 200  # and here one takes a tenth of a second
+TWO_UNITS, TWELVE_DIGITS = 2.0**-51, 5e-13  # as relative widths
+SMALL_SIZE = 20  # up to here a second split costs little more than the first
+ENTRYWISE_SIZE = 200  # here an entrywise product takes a tenth of a second
 # A larger irreducible matrix keeps only an absolute bound on its tiniest entries, as in Arb.
 # Relative accuracy there would cost ten times the time; the method "metzler" offers it.
 EVERY_ENTRY_SIZE = 40
@@ -47,26 +46,36 @@ class Refinement:
     def enclose(self) -> IntervalMatrix:
         n = self.problem.size
         self._tame()
-        self.x = self._untamed(self._normwise(ENTRYWISE if n <= TINY_SIZE else 1))
-        if n > TINY_SIZE and self._coarse(TWO_UNITS):
-            self._add("a second split", self._normwise(2, shifted=True))
-        if self._coarse(FOURTEEN_DIGITS) and np.isfinite(self.x.width).all():
-            self._transformed()
-        if not self._lacking(TWELVE_DIGITS):
+        try:
+            self.x = self._untamed(self._normwise(2 if n <= SMALL_SIZE else 1))
+            if n > SMALL_SIZE and self._coarse(TWO_UNITS):
+                self._sharpen()
+        except OverflowError:
+            self.used.append("an entrywise remainder")
+            self.x = self._untamed(self._entrywise(ENTRYWISE if n <= SMALL_SIZE else 1))
+        # Small matrices are cheap enough to be held to two units in every entry.
+        wanted = TWO_UNITS if n <= SMALL_SIZE else TWELVE_DIGITS
+        if not self._lacking(wanted):
             return self.x
-        overflowed = np.isinf(self.x.width).any()
-        if not (overflowed or self._wants_every_entry() or self._coarse(TWELVE_DIGITS)):
+        if not (self._wants_every_entry() or self._unbounded() or self._coarse(TWELVE_DIGITS)):
             return self.x
         for splits in (2, ENTRYWISE)[n <= EVERY_ENTRY_SIZE : 1 + (n <= ENTRYWISE_SIZE)]:
-            if self._lacking(TWELVE_DIGITS):
-                x = entrywise_exponential(self._start(splits), self._fresh_run())
-                self._add("an entrywise remainder", x)
+            if self._lacking(wanted):
+                self._add("an entrywise remainder", self._entrywise(splits))
         for bits in (128, 400, 1200, 2400):
             if not self._lacking(1e-6 if self.slack else TWELVE_DIGITS) or not self._precise(bits):
                 break
-        if np.isinf(self.x.width).any():  # double words end a little before the doubles do
+        if self._unbounded():  # double words end a little before the doubles do
             self._add("paterson-stockmeyer", self._method({}))
         return self.x
+
+    def _sharpen(self) -> None:
+        """A second split gains under seven digits; where that is too few, change basis first."""
+        remedies = [self._second_split, self._transformed]
+        first, second = remedies[::-1] if self._coarse(1e-6) else remedies
+        first()
+        if self._coarse(TWELVE_DIGITS):
+            second()
 
     def _tame(self) -> None:
         """Scale rows and columns first if that shrinks a huge norm by much."""
@@ -96,28 +105,26 @@ class Refinement:
         self.used.append(name)
         self.x &= self._untamed(x)
 
-    def _normwise(self, splits: int, shifted: bool = False) -> DoubleWord:
-        a, shift = self._start(splits), 0.0
-        if shifted and 1 < abs(mean := float(a.high.diagonal().real.mean())) < 700:
-            before = a.size.sum(axis=1).max()
-            after = (a.size.sum(axis=1) - a.size.diagonal() + abs(a.high.diagonal() - mean)).max()
-            shift = mean if after < before / 2 else 0.0
-            self.used += ["a shift"] if shift else []
-        return normwise_exponential(a, self._fresh_run(), shift)
+    def _entrywise(self, splits: int) -> DoubleWord:
+        return entrywise_exponential(self._start(splits), self._fresh_run())
+
+    def _normwise(self, splits: int, shift: float = 0.0) -> DoubleWord:
+        return normwise_exponential(
+            self._start(splits), self._fresh_run(), self.problem.paths, shift
+        )
+
+    def _second_split(self) -> None:
+        shift = _worthwhile_shift(self.problem.central_time * self.problem.matrix.mid)
+        self.used += ["a shift"] if shift else []
+        self._add("a second split", self._normwise(2, shift))
 
     def _transformed(self) -> None:
         """Where squaring cancels, a nearly diagonal form does not."""
-        a = self._start(2)
-        try:
-            change = similarity(a, "block-diagonal")
-            d = change.forward(a)
-            assert isinstance(d, DoubleWord)
-            self._fresh_run().keep_zeros = False
-            self._add("a block-diagonal transform", change.back(normwise_exponential(d, self.run)))
-        except Interrupted:
-            raise
-        except IvexpmError:
-            pass  # no usable basis; the result so far stands
+        anywhere = np.ones(self.problem.paths.shape, bool)
+        with contextlib.suppress(NoBasis, OverflowError):
+            change = similarity(self._start(2), "block-diagonal")
+            x = normwise_exponential(change.forward(self._start(2)), self._fresh_run(), anywhere)
+            self._add("a block-diagonal transform", change.back(x))
 
     def _precise(self, bits: int) -> bool:
         """Run in mpmath, whose exponents have no end, if that is affordable."""
@@ -128,7 +135,7 @@ class Refinement:
         work = n**3 * (squarings + math.sqrt(bits / 2)) + n**2 * bits / 8
         work *= (1 + bits / 1000) * (4 if box.is_complex else 1)
         # After so many squarings an unbounded entry may be our rounding, not a true overflow.
-        lost = squarings > 40 and np.isinf(self.x.width).any()
+        lost = squarings > 40 and self._unbounded()
         if work > (RESCUE_BUDGET if lost or self._coarse(TWELVE_DIGITS) else POLISH_BUDGET):
             return False
         self._add("mpmath intervals", self._method({"precision": bits}))
@@ -142,24 +149,29 @@ class Refinement:
         return x._precise or x._box
 
     def _wide(self, tolerance: float) -> tuple[Array, Array]:
-        """The entries with too few digits, other than proved underflow and overflow, and sizes."""
+        """The entries with too few digits, other than proved underflow and overflow; and sizes."""
         box = self.x._box
-        size = box.magnitude()
-        width = 2 * box.rad if isinstance(box, Ball) else box.upper - box.lower
-        wide = (width >= (tolerance + self.slack) * size) & (size >= sys.float_info.min)
-        if not size.max() < np.inf and not isinstance(box, Ball):
+        sizes = box.magnitude()
+        widths = 2 * box.rad if isinstance(box, Ball) else box.upper - box.lower
+        wide = (widths >= (tolerance + self.slack) * sizes) & (sizes >= sys.float_info.min)
+        if not isinstance(box, Ball) and not sizes.max() < np.inf:
             wide &= (box.lower < LARGEST) & (box.upper > -LARGEST)
-        return wide, size
+        return wide & self.problem.paths, sizes
 
     def _lacking(self, tolerance: float) -> bool:
         return bool(self._wide(tolerance)[0].any())
 
     def _coarse(self, tolerance: float) -> bool:
         """Whether a good part of the large entries are wide: a sign of rounding, not of range."""
-        wide, size = self._wide(tolerance)
-        bounded = size < np.inf
-        large = bounded & (size >= size.max(initial=0.0, where=bounded) * 2.0**-20)
+        wide, sizes = self._wide(tolerance)
+        if not (top := sizes.max()) < np.inf:
+            sizes = np.where(sizes < np.inf, sizes, 0.0)
+            top = sizes.max()
+        large = sizes > top * 2.0**-10
         return bool(np.count_nonzero(wide & large) > np.count_nonzero(large) / 4)
+
+    def _unbounded(self) -> bool:
+        return bool(self.x._box.magnitude().max() == np.inf)
 
     def _wants_every_entry(self) -> bool:
         """Small, reducible and Markov matrices are those whose tiny entries carry meaning."""
@@ -168,6 +180,14 @@ class Refinement:
         ball = self.problem.matrix._ball
         leak = min(np.abs(ball.mid.sum(axis=axis)).max() for axis in (0, 1))
         return bool(leak <= 1e-12 * ball.size.max() or not self.problem.paths.all())
+
+
+def _worthwhile_shift(a: Array) -> float:
+    """The mean of the diagonal, if taking it out halves the norm."""
+    mean = float(a.diagonal().real.mean())
+    sums = np.abs(a).sum(axis=1)
+    shifted = sums - np.abs(a.diagonal()) + np.abs(a.diagonal() - mean)
+    return mean if 1 < abs(mean) < 600 and shifted.max() < sums.max() / 2 else 0.0
 
 
 def _relative_radius(problem: Problem) -> float:

@@ -56,6 +56,9 @@ class Run:
         self.steps, self.arithmetic = other.steps, other.arithmetic
         self.scaled_norm, self.truncation_bound = other.scaled_norm, other.truncation_bound
 
+    def record_squaring(self, count: int, x: Arithmetic) -> None:
+        self.record(f"squaring {count}" if count else "approximant", x)
+
     def record(self, label: str, x: Arithmetic) -> None:
         if self.tracing:
             self.steps.append(Step(label, IntervalMatrix._of(x).width_norm))

@@ -34,10 +34,9 @@ def scale_and_square(
 
 def square_repeatedly(x: M, squarings: int, kind: str, run: Run) -> M:
     run.arithmetic = x.name
-    run.record("approximant", x)
-    for count in range(1, squarings + 1):
-        x = x.square(kind)
-        run.record(f"squaring {count}", x)
+    for count in range(squarings + 1):
+        x = x.square(kind) if count else x
+        run.record_squaring(count, x)
     return x
 
 

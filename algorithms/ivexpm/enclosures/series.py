@@ -37,16 +37,11 @@ def powers_of(a: M, highest: int, square: str) -> list[M]:
     return powers
 
 
-def paterson_stockmeyer(
-    powers: Sequence[M], coefficients: Sequence[Fraction], beyond: M | None = None
-) -> M:
-    """Evaluate a polynomial by Horner's scheme in A^q, whose coefficients are of degree < q.
-
-    `beyond` is added to the highest of those coefficients.
-    """
+def paterson_stockmeyer(powers: Sequence[M], coefficients: Sequence[Fraction]) -> M:
+    """Evaluate a polynomial by Horner's scheme in A^q, whose coefficients are of degree < q."""
     q, degree = len(powers), len(coefficients) - 1
     top = max(degree - 1, 0) // q * q
-    total = beyond or powers[0].zero()
+    total = powers[0].zero()
     for start in range(top, -1, -q):
         constant, *rest = coefficients[start : degree + 1 if start == top else start + q]
         total = total if start == top else powers[-1] @ total

@@ -3,16 +3,16 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from ivexpm.arithmetic.rounding import Array, touched
+from ivexpm.arithmetic.rounding import Array
 
 
 def reachable(pattern: Array) -> Array:
     """Where some power A^k, k >= 1, can be nonzero, given where A can."""
-    while not pattern.all():
-        longer = pattern | touched(pattern, pattern)
-        if np.array_equal(longer, pattern):
-            break
-        pattern = longer
+    count, previous = int(np.count_nonzero(pattern)), -1
+    while previous < count < pattern.size:
+        steps = pattern.astype(np.float32)
+        pattern = pattern | (steps @ steps > 0)
+        count, previous = int(np.count_nonzero(pattern)), count
     return pattern
 
 

@@ -20,10 +20,14 @@ BASES = {
 TRANSFORMS = ("none", *BASES, "balance")
 
 
+class NoBasis(IvexpmError):
+    """The basis asked for could not be found, or not be proved regular."""
+
+
 class Similarity(NamedTuple):
     """Both maps take values in the arithmetic of the matrix that the transform was made for."""
 
-    forward: Callable[[Any], Arithmetic]
+    forward: Callable[[Any], Any]
     back: Callable[[Any], Arithmetic]
 
 
@@ -38,7 +42,7 @@ def similarity(a: Arithmetic, kind: str) -> Similarity:
         v = finer(inside).constant(basis)
         w = inverse(v, f"the {kind} basis")
     except (NotRegular, np.linalg.LinAlgError) as error:
-        raise IvexpmError(
+        raise NoBasis(
             f'{error} The matrix may be defective: use transform="schur" or "block-diagonal".'
         ) from None
 

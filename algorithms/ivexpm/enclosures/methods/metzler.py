@@ -57,8 +57,7 @@ def lower_and_upper(a: Any, order: int, squarings: int, run: Run) -> Any:
         if count:
             lower, upper = lower @ lower, upper @ upper
         if run.tracing:
-            label = f"squaring {count}" if count else "approximant"
-            run.record(label, lower.outline().union(upper.outline()))
+            run.record_squaring(count, lower.outline().union(upper.outline()))
     return lower.outline().union(upper.outline())
 
 

@@ -1,0 +1,220 @@
+"""Double words cut on one grid for the whole matrix: the fastest way to an accurate product.
+
+Unlike `DoubleWord`, a value is stored already split, so a product needs few passes over memory.
+The price is that the extra bits count from the largest entry, and that overflow is an exception.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+import sys
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ivexpm.arithmetic.double_word import DoubleWord, to_double_word
+from ivexpm.arithmetic.exact_products import head_bits
+from ivexpm.arithmetic.rounding import SAFE_HIGH, UNIT, Array, gamma, inflation, modulus, two_sum
+from ivexpm.interruption import checkpoint
+
+NORMAL = sys.float_info.min  # 2^52 η, more than any product can lose to underflow
+# Radii stay above this share of the largest entry, and in large matrices smaller entries are
+# flushed to zero, so that BLAS meets no subnormal numbers, on which some processors crawl.
+FLOOR, FLUSH_SIZE = 2.0**-480, 100
+
+
+class Grid(NamedTuple):
+    """How the matrices of one computation are cut."""
+
+    splits: int
+    bits: int  # in each head
+    error: float  # the relative error of a product with a tail, and of the sums that follow it
+    size: int
+    is_complex: bool
+
+    @classmethod
+    def of(cls, size: int, is_complex: bool, splits: int) -> Grid:
+        terms = max(size, 4)
+        error = gamma((3 if is_complex else 1) * terms + 16)
+        return cls(splits, head_bits(terms, is_complex), error, size, is_complex)
+
+    def rounded(self, values: Array, exponent: int, out: Array) -> Array:
+        """`values` rounded to multiples of 2^exponent."""
+        pivot = math.ldexp(1.5, exponent + 52) * (1 + 1j if self.is_complex else 1)
+        return np.subtract(np.add(values, pivot, out=out), pivot, out=out)
+
+
+class Sum(NamedTuple):
+    """high + low ± (rad + slop), not yet cut. It owns its arrays, and `bulk` bounds |high|."""
+
+    high: Array
+    low: Array
+    rad: Array
+    slop: float
+    bulk: float
+
+    def plus(self, other: Sum) -> Sum:
+        high, carry = two_sum(self.high, other.high)
+        low, rad, bulk = self.low, self.rad, self.bulk + other.bulk
+        low += other.low
+        low += carry
+        rad += other.rad
+        return Sum(high, low, rad, self.slop + other.slop + 8 * UNIT**2 * bulk, bulk)
+
+    def plus_identity(self) -> Sum:
+        diagonal, bulk = slice(None, None, len(self.high) + 1), self.bulk + 1
+        self.high.flat[diagonal], carry = two_sum(self.high.diagonal(), np.ones(()))
+        self.low.flat[diagonal] += carry
+        return self._replace(slop=self.slop + 8 * UNIT**2 * bulk, bulk=bulk)
+
+
+class FixedPoint:
+    """heads + tail ± rad, where the first head is at most 2^exponent and `reach` bounds all.
+
+    `rad` already holds the rounding error that the tail will cause in the next product.
+    """
+
+    __slots__ = ("exponent", "grid", "heads", "rad", "reach", "tail")
+
+    def __init__(self, words: Array, radii: Array, exponent: int, grid: Grid) -> None:
+        self.heads, self.tail = words[:-1], words[-1]
+        self.rad, self.reach = radii
+        self.exponent, self.grid = exponent, grid
+
+    @classmethod
+    def cut(
+        cls, value: Sum, grid: Grid, into: tuple[Array, Array] | None = None, least: int = -1100
+    ) -> FixedPoint:
+        """Cut a sum, on a grid no finer than that of a matrix of size 2^least."""
+        high, low, rad, slop, _ = value
+        high, low = two_sum(high, low) if grid.splits == 2 else (high, low)
+        words, radii = into or _storage(grid, high.shape)
+        whole = high if grid.splits == 2 else np.add(high, low, out=words[0])
+        top = float(np.abs(whole.view(float)).max())
+        if not top < SAFE_HIGH:
+            raise OverflowError
+        exponent = max(math.frexp(top)[1], least)
+        head = grid.rounded(whole, exponent - grid.bits, words[0])
+        tail = np.subtract(high, head, out=words[-1])
+        reach = radii[1]
+        reach[...] = modulus(head)
+        if grid.splits == 2:
+            tail -= grid.rounded(tail, exponent - 2 * grid.bits, words[1])
+            reach += modulus(words[1])
+        tail += low
+        floor = FLOOR * top + NORMAL
+        if grid.size > FLUSH_SIZE:
+            grid.rounded(tail, math.frexp(floor)[1] - 4, tail)
+        size = modulus(tail)
+        reach += size
+        size *= grid.error
+        size += rad
+        size += slop + floor
+        np.multiply(size, inflation(2 * grid.size + 24), out=radii[0])
+        reach += radii[0]
+        return cls(words, radii, exponent, grid)
+
+    @classmethod
+    def of(
+        cls, a: DoubleWord, grid: Grid, into: tuple[Array, Array] | None = None, least: int = -1100
+    ) -> FixedPoint:
+        high = np.ascontiguousarray(a.high, complex if grid.is_complex else float)
+        return cls.cut(Sum(high, a.low, a.rad + UNIT * modulus(a.low), 0, 0), grid, into, least)
+
+    def double_word(self) -> DoubleWord:
+        return DoubleWord.normalised(self.heads.sum(axis=0), self.tail, self.rad, self.grid.splits)
+
+    def norm(self) -> float:
+        """A bound on the ∞-norm of every member."""
+        return float(self.reach.sum(axis=1).max()) * inflation(self.grid.size + 4)
+
+    def times(self, other: FixedPoint) -> Sum:
+        checkpoint()
+        a, b, grid, terms = self.heads, other.heads, self.grid, self.tail.shape[1]
+        bulk = math.ldexp(4.0 * terms, self.exponent + other.exponent)
+        high, low, slop = a[0] @ b[0], self.tail @ b[0], 0.0
+        if grid.splits == 1:
+            low += (a[0] + self.tail) @ other.tail
+        else:
+            rest = a[1] + self.tail
+            low += rest @ b[1]
+            rest += a[0]
+            low += rest @ other.tail
+            rest = a[0] @ b[1]
+            rest += a[1] @ b[0]
+            high, rest = two_sum(high, rest)
+            low += rest
+            # Each second head is at most half a step of its grid.
+            slop = (
+                grid.error * 4.0**-grid.bits / (4 if grid.is_complex else 8) + 8 * UNIT**2
+            ) * bulk
+        rad = self.reach @ other.rad
+        rad += self.rad @ other.reach
+        return Sum(high, low, rad, slop, bulk)
+
+    def square(self) -> FixedPoint:
+        return FixedPoint.cut(self.times(self), self.grid)
+
+
+def _storage(grid: Grid, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    words = np.empty((grid.splits + 1, *shape), complex if grid.is_complex else float)
+    return words, np.empty((2, *shape))
+
+
+class Powers:
+    """A, A², A³ and A⁴, stored as the rows of one matrix so that BLAS can combine them."""
+
+    COUNT = 4
+    LEAST_EXPONENT = -60
+
+    def __init__(self, a: DoubleWord) -> None:
+        n, least = a.shape[0], self.LEAST_EXPONENT
+        self.grid = grid = Grid.of(n, a.is_complex, a.splits)
+        words, radii = _storage(grid, (self.COUNT, n, n))
+        self.each = each = [FixedPoint.of(a, grid, (words[:, 0], radii[:, 0]), least)]
+        for k, (i, j) in enumerate([(0, 0), (0, 1), (1, 1)], 1):
+            place = words[:, k], radii[:, k]
+            each.append(FixedPoint.cut(each[i].times(each[j]), grid, place, least))
+        flat = (-1, self.COUNT, n * n)
+        self.rows = FixedPoint(words.reshape(flat), radii.reshape(flat), 0, grid)
+
+    def taylor_polynomial(self, blocks: int, squarings: int) -> Sum:
+        """The series of exp(A / 2^s) to order 4 * blocks, by Horner's scheme in A⁴."""
+        exponents = tuple(power.exponent for power in self.each)
+        *lower, highest = _taylor_rows(blocks, squarings, exponents, self.grid)
+        total = self._combination(highest)
+        for row in reversed(lower):
+            inner = FixedPoint.cut(total, self.grid)
+            del total  # here and below, for the peak of memory
+            total = self.each[-1].times(inner)
+            del inner
+            total = total.plus(self._combination(row))
+        return total.plus_identity()
+
+    def _combination(self, row: FixedPoint) -> Sum:
+        high, low, rad, slop, bulk = row.times(self.rows)
+        shape = self.each[0].tail.shape
+        return Sum(high.reshape(shape), low.reshape(shape), rad.reshape(shape), slop, bulk)
+
+
+@functools.lru_cache(maxsize=256)
+def _taylor_rows(
+    blocks: int, squarings: int, exponents: Sequence[int], grid: Grid
+) -> list[FixedPoint]:
+    """Each block's coefficients, cut so that their products with the powers share one grid."""
+    rows, scales = [], np.ldexp(1.0, np.negative(exponents))
+    for start in range(1, blocks * len(exponents), len(exponents)):
+        scaled = (_taylor_coefficient(k, e - k * squarings) for k, e in enumerate(exponents, start))
+        high, low, rad = np.array([*scaled]).T[:, None]
+        words, radii = storage = _storage(grid, high.shape)
+        row = FixedPoint.of(DoubleWord(high, low, rad, grid.splits), grid, storage)
+        rows.append(FixedPoint(words * scales, radii * scales + NORMAL, row.exponent, grid))
+    return rows
+
+
+@functools.lru_cache(maxsize=4096)
+def _taylor_coefficient(k: int, exponent: int) -> tuple[float, float, float]:
+    return to_double_word(Fraction(2) ** exponent / math.factorial(k))
