@@ -131,8 +131,7 @@ def simulate(
     marching, growth, best = product == "marching", Decimal(1), (np.inf, 0)
     for k, factor in enumerate(factors, 1):
         states.append(factor @ states[-1 if marching else 0])
-        norm = largest_sum(factor._box.magnitude(), axis=-1)
-        growth = directed.product(growth if marching else 1, directed.exact(norm))
+        growth = directed.product(growth if marching else 1, directed.exact(infinity_norm(factor)))
         if k % period == 0:
             best = min(best, (float_up(growth), k))
         if progress:
@@ -140,6 +139,11 @@ def simulate(
     stacked = _stack(states)
     times = float(length) * np.arange(steps + 1)
     return Simulation(times, stacked, _between(problems, stacked), *best)
+
+
+def infinity_norm(matrix: IntervalMatrix) -> float:
+    """An upper bound on ‖M‖∞ over all members M."""
+    return float(largest_sum(matrix._box.magnitude(), axis=-1))
 
 
 def _problems(A: Any, step: Fraction) -> list[Problem]:

@@ -7,10 +7,11 @@ import traitlets
 
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.formats import parse_cells
-from ivexpm_explorer.evaluation import Problem, number_text
+from ivexpm_explorer.evaluation import Problem
 from ivexpm_explorer.examples import OPENING
 from ivexpm_explorer.matrix_text import editor_texts
 from ivexpm_explorer.state import DEFAULT_METHOD, Settings, State
+from ivexpm_explorer.text import number_text
 
 
 def opening_state(

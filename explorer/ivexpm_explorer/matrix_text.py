@@ -11,9 +11,8 @@ from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.arithmetic.rounding import Array, float_down, float_up
 from ivexpm.formats import parse_cells, split_cells, split_definitions
 from ivexpm.formats.names import check_name
-from ivexpm_explorer.evaluation import cells_of, number_text
-from ivexpm_explorer.state import Cells, square_cells
-from ivexpm_explorer.text import at_most
+from ivexpm_explorer.state import Cells, check_size, square_cells
+from ivexpm_explorer.text import at_most, number_text
 
 NOISE = 2.0**-49  # a few units in the last place
 
@@ -31,6 +30,44 @@ def editor_texts(A: Any) -> tuple[Cells, str]:
     except (IvexpmError, OverflowError):  # Names and ranges are only labels, and may be unusable.
         ranges = {f"theta{k + 1}": (-1.0, 1.0) for k in range(len(A.generators))}
         return _parametric_texts(A, cells, ranges)
+
+
+def _disc_text(mid: complex, radius: float) -> str:
+    text = f"{number_text(mid.real)}{'-' if mid.imag < 0 else '+'}{number_text(abs(mid.imag))}i"
+    return f"({text}) ± {number_text(radius)}" if radius else text
+
+
+def _is_between(text: str, a: float, b: float) -> bool:
+    return min(a, b) < Fraction(text) < max(a, b)
+
+
+def _end_text(end: float, other: float) -> str:
+    """0.9 for the double just below it: read back as that end, it gives the same double."""
+    own, inner = number_text(end), math.nextafter(end, other)
+    if not math.isfinite(end) or not math.isfinite(inner):
+        return own
+    short = number_text(inner)
+    return short if len(short) < len(own) and _is_between(short, end, inner) else own
+
+
+def cells_of(A: Any) -> Cells:
+    """Cell texts that enclose a matrix, at most one unit in the last place wider at each end."""
+    matrix = IntervalMatrix(A)
+    if len(matrix.shape) != 2:
+        raise IvexpmError(f"The explorer needs a square matrix, not shape {matrix.shape}.")
+    check_size(max(matrix.shape))
+    if matrix.is_complex:
+        discs = zip(matrix.mid.tolist(), matrix.rad.tolist(), strict=True)
+        return square_cells(map(_disc_text, mids, radii) for mids, radii in discs)
+
+    def cell(lower: float, upper: float) -> str:
+        if lower == upper:
+            return number_text(lower)
+        low, high = _end_text(lower, upper), _end_text(upper, lower)
+        return low if low == high and _is_between(low, lower, upper) else f"[{low}, {high}]"
+
+    rows = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
+    return square_cells(map(cell, lowers, uppers) for lowers, uppers in rows)
 
 
 def _named_ranges(A: ParametricMatrix) -> dict[str, tuple[float, float]]:

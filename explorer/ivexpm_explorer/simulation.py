@@ -15,9 +15,10 @@ from ivexpm.analysis.trajectories import Members, Stability
 from ivexpm.formats.numerals import read_number
 from ivexpm.interruption import Interrupted, time_limit
 from ivexpm.ode import Simulation
-from ivexpm_explorer.evaluation import Problem, number_text
+from ivexpm_explorer.evaluation import Problem
 from ivexpm_explorer.examples import MAX_GRID
 from ivexpm_explorer.state import Settings
+from ivexpm_explorer.text import number_text
 
 # The title of each product, and what it does with the enclosure G of one step.
 WAYS = {

@@ -8,7 +8,7 @@ from typing import Any
 import traitlets
 
 from ivexpm import IvexpmError
-from ivexpm.enclosures import REGISTRY
+from ivexpm.enclosures.registry import find_method
 from ivexpm_explorer.history import History
 
 MAX_SIZE = 200
@@ -61,10 +61,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         cells = square_cells(self.cells)
-        if self.method not in REGISTRY:
-            raise IvexpmError(
-                f"There is no method {self.method!r:.40}. Choose one of {', '.join(REGISTRY)}."
-            )
+        find_method(self.method)
         if self.page not in PAGES:
             raise IvexpmError(
                 f"There is no page {self.page!r:.40}. Choose one of {', '.join(PAGES)}."

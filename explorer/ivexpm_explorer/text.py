@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from typing import Any
 
 from ivexpm import IvexpmError
 
@@ -17,6 +18,11 @@ def _rounded(value: float, digits: int, rounding: str) -> str:
     if -4 < number.adjusted() < 6:
         return f"{number:f}"
     return f"{number:e}".replace("e+", "e")
+
+
+def number_text(number: Any) -> str:
+    """The shortest text of a number. For a double, reading it back encloses that double."""
+    return str(number).removesuffix(".0")
 
 
 def about(value: float, digits: int = 3) -> str:

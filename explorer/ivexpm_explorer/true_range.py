@@ -1,4 +1,4 @@
-"""What is proved about the true range. The only module that asks the core for it."""
+"""What is proved about the true range."""
 
 import threading
 import time
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import ivexpm
 from ivexpm import IntervalMatrix
 from ivexpm.analysis.hull import Hull
+from ivexpm.analysis.hull.result import proved_loss
 from ivexpm_explorer.evaluation import Problem
 
 TIMEOUT_SECONDS = 10.0
@@ -36,13 +37,7 @@ class TrueRange:
         self, enclosure: IntervalMatrix, entry: Entry | None = None
     ) -> tuple[float, float] | None:
         """Bounds on how many times too wide the enclosure is; None if no spread is proved."""
-        inner = self.hull.inner
-        if not (inner.width_norm if entry is None else inner.width[entry]) > 0:
-            return None
-        loss = self.hull.loss(enclosure)
-        if entry is None:
-            return float(loss.norm_lower), float(loss.norm_upper)
-        return float(loss.lower[entry]), float(loss.upper[entry])
+        return proved_loss(self.hull, enclosure, entry)
 
 
 def find_true_range(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from ivexpm import IvexpmError
 from ivexpm.formats import parse, parse_cells, split_cells, split_definitions
-from ivexpm.formats.tables import read_table, strip_labels
+from ivexpm.formats.blocks import table_cells
 
 FORMS = Path(__file__).parents[3] / "shared" / "inputs" / "forms.json"
 BOX = "0 1; 0 [-3, -2]"
@@ -241,12 +241,10 @@ def test_a_sheet():
         ["", "x", "1", "2"],
         ["", "v", "3", "4"],
     ]
-    assert strip_labels(sheet) == [["1", "2"], ["3", "4"]]
-    assert content(read_table(sheet)) == content(parse(POINTS))
+    assert table_cells(sheet) == [["1", "2"], ["3", "4"]]
+    assert content(parse_cells(table_cells(sheet))) == content(parse(POINTS))
     blocks = [["mid", "", "rad", ""], ["0", "1", "0", "0"], ["0", "-2.5", "0", "0.5"]]
-    assert content(read_table(blocks)) == content(parse(BOX))
-    with pytest.raises(IvexpmError, match="two labelled blocks"):
-        strip_labels(blocks)
+    assert content(parse_cells(table_cells(blocks))) == content(parse(BOX))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,6 @@ from ivexpm.analysis.actual_errors import Multiples, row_sum_norm, spectral_norm
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import UNIT, Array, float_up, inflation, quietly
 from ivexpm.arithmetic.scalars import as_disc
-from ivexpm.bounds.truncation import ellipse_parameter
 from ivexpm.enclosures.problem import Problem
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
@@ -216,11 +215,6 @@ def bernstein_ellipse(rho: float, count: int = 120) -> Array:
     """Points (z + 1/z) / 2 with |z| = rho: the ellipse with foci ±1."""
     z = circle(count, rho)
     return (z + 1 / z) / 2
-
-
-def ellipse_of_bound(order: int) -> float:
-    """The rho of the ellipse on which the Hermitian Chebyshev bound is taken."""
-    return ellipse_parameter(order)
 
 
 def ellipse_through(points: Array) -> float:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ivexpm.analysis.hull import Hull, find_hull
+from ivexpm.analysis.hull.result import proved_loss
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.problem import Problem
@@ -55,10 +56,9 @@ class Comparison:
 
     def loss(self, trial: Trial) -> tuple[float, float] | None:
         """Proved bounds on the trial's width over the true width; None if no spread is proved."""
-        if trial.enclosure is None or self.hull is None or not self.hull.inner.width_norm > 0:
+        if trial.enclosure is None or self.hull is None:
             return None
-        loss = self.hull.loss(trial.enclosure)
-        return loss.norm_lower, loss.norm_upper
+        return proved_loss(self.hull, trial.enclosure)
 
 
 def attempt(problem: Problem, method: str, options: Options, seconds: float) -> Trial:

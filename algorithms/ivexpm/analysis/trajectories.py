@@ -19,8 +19,7 @@ from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.enclosures.pipeline import expm
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
-from ivexpm.linalg.norms import largest_sum
-from ivexpm.ode import Simulation, simulate
+from ivexpm.ode import Simulation, infinity_norm, simulate
 
 Matrix = IntervalMatrix | ParametricMatrix
 
@@ -183,9 +182,9 @@ def stability(A: Matrix, members: Members, runs: Iterable[Simulation] = ()) -> S
         checkpoint()
         with contextlib.suppress(IvexpmError):  # At this time the exponential is out of reach.
             if rate < 0:
-                bound = largest_sum(expm(A, time, **way)._box.magnitude(), axis=-1)
+                bound = infinity_norm(expm(A, time, **way))
                 if bound < 1:
-                    return Stability("stable", rate, time, float(bound))
+                    return Stability("stable", rate, time, bound)
             else:
                 X = expm(worst, time, **way)
                 trace = sum((X[k, k] for k in range(1, n)), X[0, 0])

@@ -21,6 +21,12 @@ from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.ode import simulate
 
 DOUBLE_BITS = 53
+# For each command that gives a report: its writers of a table, of CSV and of JSON.
+WRITERS: dict[str, tuple[Callable[..., str], ...]] = {
+    "compare": (tables.comparison_table, reports.comparison_csv, reports.comparison_json),
+    "hull": (tables.hull_table, reports.hull_csv, reports.hull_json),
+    "simulate": (tables.simulation_table, reports.simulation_csv, reports.simulation_json),
+}
 
 
 def run_expm(arguments: Namespace) -> None:
@@ -64,11 +70,7 @@ def run_compare(arguments: Namespace) -> None:
             hull_seconds=arguments.hull_timeout,
             progress=progress,
         )
-    if destination.is_table:
-        destination.write(tables.comparison_table(result, destination.look(arguments.print_digits)))
-    else:
-        write = reports.comparison_csv if destination.format == "csv" else reports.comparison_json
-        destination.write(write(result).encode())
+    destination.write(_report(arguments, destination, result))
 
 
 def run_hull(arguments: Namespace) -> None:
@@ -82,11 +84,7 @@ def run_hull(arguments: Namespace) -> None:
             report(max(so_far.settled, spent), f"Searching, {so_far.settled:.0%} settled")
 
         result = hull(matrix, arguments.time, arguments.rtol, arguments.timeout, progress=progress)
-    if destination.is_table:
-        destination.write(tables.hull_table(result, destination.look(arguments.print_digits)))
-    else:
-        write = reports.hull_csv if destination.format == "csv" else reports.hull_json
-        destination.write(write(result).encode())
+    destination.write(_report(arguments, destination, result))
 
 
 def run_simulate(arguments: Namespace) -> None:
@@ -109,13 +107,7 @@ def run_simulate(arguments: Namespace) -> None:
             progress=lambda done, total: report(done / total, "Simulating"),
             **arguments.options,
         )
-        content: str | bytes
-        if destination.is_table:
-            content = tables.simulation_table(run, step, destination.look(arguments.print_digits))
-        else:
-            is_csv = destination.format == "csv"
-            content = (reports.simulation_csv if is_csv else reports.simulation_json)(run, step)
-            content = content.encode()
+        content = _report(arguments, destination, run, step)
     destination.write(content)
 
 
@@ -125,6 +117,13 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "hull": run_hull,
     "simulate": run_simulate,
 }
+
+
+def _report(arguments: Namespace, destination: Destination, *result: Any) -> str | bytes:
+    table, as_csv, as_json = WRITERS[arguments.command]
+    if destination.is_table:
+        return table(*result, destination.look(arguments.print_digits))
+    return (as_csv if destination.format == "csv" else as_json)(*result).encode()
 
 
 def _read_matrix(file: str) -> Any:

@@ -50,11 +50,6 @@ def table_cells(rows: Sequence[Sequence[str]]) -> Grid:
     return combine(dict(zip(roles, map(without_labels, halves), strict=True)))
 
 
-def refuse_blocks(grid: Grid) -> None:
-    if _marks(grid):
-        raise IvexpmError("The table holds two labelled blocks, where one array was expected.")
-
-
 def combine(blocks: dict[str, Grid]) -> Grid:
     """One cell text for each pair of cells. One radius may serve every midpoint."""
     names = ("lower", "upper") if "lower" in blocks else ("mid", "rad")

@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from ivexpm.errors import IvexpmError
+from ivexpm.formats.messages import TOO_DEEP, cell_error
 from ivexpm.limits import MAX_NESTING
 
 
@@ -25,13 +25,7 @@ def is_group(text: str) -> bool:
 def check_nesting(text: str) -> None:
     """Refuse a run of opening brackets beyond the limit, however long the text is."""
     if re.match(rf"(?:\s*+[\[({{<]){{{MAX_NESTING + 1}}}", text):
-        raise too_deep()
-
-
-def too_deep() -> IvexpmError:
-    return IvexpmError(
-        f"In row 1, column 1: brackets are nested more than {MAX_NESTING} deep.", row=1, column=1
-    )
+        raise cell_error(1, 1, TOO_DEEP)
 
 
 def split_outside(text: str, separators: str, most: int) -> list[str] | None:

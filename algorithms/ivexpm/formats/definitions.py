@@ -13,7 +13,7 @@ from ivexpm.formats.displays import LINE_ENDS, check_text, clean_text, is_headin
 from ivexpm.formats.expressions import read_expression
 from ivexpm.formats.layout import keep_names
 from ivexpm.formats.linear import Linear
-from ivexpm.formats.messages import quoted
+from ivexpm.formats.messages import OUT_OF_RANGE, quoted
 from ivexpm.formats.names import check_name
 from ivexpm.formats.values import Value
 from ivexpm.interruption import checkpoint
@@ -129,7 +129,7 @@ def _define(line: str, definitions: Definitions) -> None:
             raise IvexpmError("it mixes parameters with a range. Give the range a name of its own.")
         low, high = real.mid - real.rad, real.mid + real.rad
         if math.isinf(float_down(low)) or math.isinf(float_up(high)):
-            raise IvexpmError("it is out of range: the largest double is about 1.8e308.")
+            raise IvexpmError(f"it {OUT_OF_RANGE}")
         definitions.ranges[name] = float(low), float(high)
         value = Value(Linear(real.mid, Fraction(0), {name: real.rad}))
     definitions.values[name] = value

@@ -15,7 +15,7 @@ from fractions import Fraction
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries import PLUS_MINUS, clean_entry, read_entry
 from ivexpm.formats.linear import Linear
-from ivexpm.formats.messages import quoted
+from ivexpm.formats.messages import TOO_DEEP, quoted
 from ivexpm.formats.names import IMAGINARY, NAME, why_reserved
 from ivexpm.formats.numerals import read_number
 from ivexpm.formats.values import IMAGINARY_UNIT, Value
@@ -138,7 +138,7 @@ class _Reader:
     def _bracketed(self) -> Value:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise IvexpmError(f"brackets are nested more than {MAX_NESTING} deep.")
+            raise IvexpmError(TOO_DEEP)
         if self._take("(", "[") == "(":
             value = self._entry()
             self._expect(")")

@@ -1,6 +1,10 @@
 """Wording that the readers' errors share."""
 
 from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_NESTING
+
+TOO_DEEP = f"brackets are nested more than {MAX_NESTING} deep."
+OUT_OF_RANGE = "is out of range: the largest double is about 1.8e308."
 
 _LONGEST_QUOTE = 40
 

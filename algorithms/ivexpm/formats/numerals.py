@@ -26,16 +26,25 @@ def read_number(text: str) -> Fraction:
     return value / divisor
 
 
+def check_exponent(digits: str | None, number: str) -> None:
+    """Checked on the text, because the exact value of 1e999999999 takes 400 MB."""
+    if digits and len(digits.lstrip("0")) > MAX_EXPONENT_DIGITS:
+        raise IvexpmError(
+            f"{quoted(number)} is out of range: "
+            f"an exponent has at most {MAX_EXPONENT_DIGITS} digits."
+        )
+
+
+def complex_text(real: str, imag: str) -> str:
+    return f"{real}{'' if imag.startswith('-') else '+'}{imag}i"
+
+
 def _read_decimal(part: str, number: str) -> Fraction:
     part = part.strip()
     match = _DECIMAL.fullmatch(part)
     if match is None:
         raise IvexpmError(_why_unreadable(number.strip()))
-    # Checked on the text, because the exact value of 1e999999999 takes 400 MB.
-    if len((match["exponent"] or "").lstrip("0")) > MAX_EXPONENT_DIGITS:
-        raise IvexpmError(
-            f"{quoted(part)} is out of range: an exponent has at most {MAX_EXPONENT_DIGITS} digits."
-        )
+    check_exponent(match["exponent"], part)
     return Fraction(Decimal(part))
 
 

@@ -10,6 +10,7 @@ from ivexpm.formats.brackets import GROUP
 from ivexpm.formats.grid import check_shape, check_size
 from ivexpm.formats.labels import Grid
 from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.formats.numerals import complex_text
 from ivexpm.limits import MAX_NESTING
 
 _START = re.compile(r'\s*+\{\s*+"[^"]*+"\s*+:')
@@ -29,10 +30,7 @@ def object_cells(text: str) -> Grid | None:
         real, imag, radius = (_grid(data, key) for key in ("mid_real", "mid_imag", "radius"))
         if list(map(len, real)) != list(map(len, imag)):
             raise IvexpmError("mid_real and mid_imag differ in shape.")
-        mid = [
-            [f"{a}{'' if b.startswith('-') else '+'}{b}i" for a, b in zip(*rows, strict=True)]
-            for rows in zip(real, imag, strict=True)
-        ]
+        mid = [list(map(complex_text, *rows)) for rows in zip(real, imag, strict=True)]
         return combine({"mid": mid, "rad": radius})
     roles = {role_of(key) or "": key for key in keys}
     if len(keys) != 2 or set(roles) not in ({"lower", "upper"}, {"mid", "rad"}):

@@ -20,7 +20,7 @@ from ivexpm.formats.grid import check_shape
 from ivexpm.formats.labels import two_readings
 from ivexpm.formats.layout import split_cells
 from ivexpm.formats.linear import Linear
-from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.formats.messages import OUT_OF_RANGE, cell_error, quoted
 from ivexpm.formats.surplus import surplus_error
 from ivexpm.interruption import checkpoint
 
@@ -203,7 +203,5 @@ def _enclose_numbers(entry: str) -> tuple[float, float] | None:
 def _outward(exact_lower: Fraction, exact_upper: Fraction, entry: str) -> tuple[float, float]:
     lower, upper = float_down(exact_lower), float_up(exact_upper)
     if math.isinf(lower) or math.isinf(upper):
-        raise IvexpmError(
-            f"{quoted(entry.strip())} is out of range: the largest double is about 1.8e308."
-        )
+        raise IvexpmError(f"{quoted(entry.strip())} {OUT_OF_RANGE}")
     return lower, upper

@@ -8,7 +8,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import CLOSER
 from ivexpm.formats.entries import PLUS_MINUS
 from ivexpm.formats.grid import MOST_CELLS, SPARE, check_size
-from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.formats.messages import TOO_DEEP, cell_error, quoted
 from ivexpm.formats.numerals import PLAIN
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_NESTING
@@ -120,7 +120,7 @@ def _scan(line: str, first_number: int) -> Iterator[_Row]:
         if mark in CLOSER:
             closers.append(CLOSER[mark])
             if len(closers) > MAX_NESTING:
-                raise row.error(f"brackets are nested more than {MAX_NESTING} deep.")
+                raise row.error(TOO_DEEP)
         elif mark in CLOSER.values():
             if not closers or closers.pop() != mark:
                 raise row.error(f"unmatched bracket in {quoted(line[start:right])}.")

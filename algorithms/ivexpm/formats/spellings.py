@@ -6,7 +6,7 @@ from decimal import Context, Decimal, Inexact
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import GROUP, is_group, split_outside, unquote
 from ivexpm.formats.latex import plain_cell
-from ivexpm.formats.messages import quoted
+from ivexpm.formats.messages import TOO_DEEP, quoted
 from ivexpm.formats.numerals import PLAIN, read_number
 from ivexpm.limits import MAX_NESTING
 
@@ -94,7 +94,7 @@ def respell(text: str) -> str:
 def _calls(text: str, depth: int) -> str:
     """Constructors such as infsup(1, 2). Nothing is called: the known names are rewritten."""
     if depth > MAX_NESTING:
-        raise IvexpmError(f"brackets are nested more than {MAX_NESTING} deep.")
+        raise IvexpmError(TOO_DEEP)
     parts, done = [], 0
     for call in _CALL.finditer(text):
         name = call[1].lower()

@@ -13,6 +13,7 @@ from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.printing import decimal_text, table_latex, table_text
 from ivexpm.arithmetic.rounding import ETA, LARGEST, Array, as_complex
 from ivexpm.errors import IvexpmError
+from ivexpm.formats.numerals import complex_text
 from ivexpm.limits import whole_number
 
 JSON_FORMAT = "ivexpm-matrix"
@@ -109,7 +110,7 @@ def to_intlab(matrix: IntervalMatrix) -> str:
     def cell(parts: tuple[str, ...]) -> str:
         if not matrix.is_complex:
             return f"infsup({_literals(*parts)})"
-        return f"midrad({_complex(*parts[:2])}, {_literals(parts[2])})"
+        return f"midrad({complex_text(*parts[:2])}, {_literals(parts[2])})"
 
     _checked_shape(matrix, ALL_DIGITS)
     if matrix.is_complex:
@@ -208,14 +209,10 @@ def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
     return *texts, decimal_text(radius, digits, ROUND_CEILING)
 
 
-def _complex(real: str, imag: str) -> str:
-    return f"{real}{'' if imag.startswith('-') else '+'}{imag}i"
-
-
 def _bracketed(parts: tuple[str, ...]) -> str:
     if len(parts) == 2:
         return f"[{parts[0]}, {parts[1]}]"
-    return f"({_complex(*parts[:2])}) +- {parts[2]}"
+    return f"({complex_text(*parts[:2])}) +- {parts[2]}"
 
 
 def _stacked(rows: list[str]) -> str:

@@ -8,7 +8,6 @@ import ipywidgets as w
 
 from ivexpm.ode import Simulation
 from ivexpm_explorer.dashboards.page import Job, Page
-from ivexpm_explorer.evaluation import number_text
 from ivexpm_explorer.plots import solutions
 from ivexpm_explorer.plots.canvas import FigureCard, colour_of
 from ivexpm_explorer.simulation import (
@@ -22,7 +21,7 @@ from ivexpm_explorer.simulation import (
     study,
 )
 from ivexpm_explorer.state import DEFAULT_METHOD, Settings
-from ivexpm_explorer.text import about, at_least, at_most
+from ivexpm_explorer.text import about, at_least, at_most, number_text
 from ivexpm_explorer.widgets.options import MethodPicker
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled
 

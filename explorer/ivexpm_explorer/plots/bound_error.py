@@ -9,9 +9,8 @@ from ivexpm.analysis.bound_study import Point
 from ivexpm_explorer.bound_texts import BoundText
 from ivexpm_explorer.plots.chart import LogChart, exponents, legend, set_points
 from ivexpm_explorer.plots.decades import line
-from ivexpm_explorer.widgets.parts import method_colour
+from ivexpm_explorer.widgets.parts import INK, MUTED, method_colour
 
-INK, MUTED = "var(--ivexpm-ink)", "var(--ivexpm-muted)"
 # Exponents of ten between which the curves are of interest, unless the choice lies outside.
 USUAL_WINDOW = (-40.0, 10.0)
 

@@ -12,7 +12,7 @@ from ivexpm import IvexpmError, bounds
 from ivexpm.analysis.explanation import Explanation
 from ivexpm_explorer.plots.chart import LogChart, exponents, legend, set_points
 from ivexpm_explorer.text import about
-from ivexpm_explorer.widgets.parts import method_colour
+from ivexpm_explorer.widgets.parts import INK, method_colour
 
 # Title, the method whose colour the curve takes, and the bound.
 CURVES: tuple[tuple[str, str, Callable[[float, int], float]], ...] = (
@@ -61,9 +61,7 @@ class BoundsPlot(LogChart):
         super().__init__("order (contour: nodes)", "truncation bound")
         colours = [method_colour(method) for _, method, _ in CURVES]
         self.lines = bq.Lines(scales=self.scales, colors=colours)
-        self.choice = bq.Lines(
-            scales=self.scales, colors=["var(--ivexpm-ink)"], marker="circle", marker_size=70
-        )
+        self.choice = bq.Lines(scales=self.scales, colors=[INK], marker="circle", marker_size=70)
         self.figure.marks = [self.lines, self.choice]
         keys = [(title, method_colour(method), "line") for title, method, _ in CURVES]
         self.legend.value = legend(keys)

@@ -9,7 +9,7 @@ import numpy as np
 from ivexpm import IntervalMatrix
 from ivexpm_explorer.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.true_range import TrueRange
-from ivexpm_explorer.widgets.parts import Html, method_colour
+from ivexpm_explorer.widgets.parts import TRUE, Html, method_colour
 
 Span = tuple[float, float]
 
@@ -34,7 +34,7 @@ def _reached_bar(outer: Span, inner: Span | str, digits: int) -> str:
     text = f"[{at_most(inner[0], digits)}, {at_least(inner[1], digits)}]"
     width = outer[1] - outer[0]
     left, right = ((end - outer[0]) / width if 0 < width < math.inf else 0.5 for end in inner)
-    return _bar("Reached", text, "var(--ivexpm-true)", left, right)
+    return _bar("Reached", text, TRUE, left, right)
 
 
 def _part(title: str, outer: Span, inner: Span | str, colour: str, digits: int) -> str:

@@ -11,14 +11,13 @@ from ivexpm import IntervalMatrix, ParametricMatrix
 from ivexpm.analysis.image import START, Images, start_box_images
 from ivexpm.enclosures.registry import REGISTRY
 from ivexpm_explorer.text import about, power_of_ten
-from ivexpm_explorer.widgets.parts import method_colour
+from ivexpm_explorer.widgets.parts import MUTED, method_colour
 
 WIDTH, HEIGHT = 400, 310
 LEFT, RIGHT, TOP, BOTTOM = 56, 384, 6, 268
 MOST_ZOOM = 3  # the frame takes in a box only if the samples keep a third of its width
 MOST_ZOOM_CHOSEN = 8  # the chosen method's box is worth more room
 RIM_STEP = 2.0  # pixels between the boxes that the frame cuts off
-MUTED = "var(--ivexpm-muted)"
 
 
 def compute(matrix: IntervalMatrix | ParametricMatrix, t: Any) -> Images | None:

@@ -6,12 +6,12 @@ import ipywidgets as w
 import numpy as np
 
 from ivexpm.analysis import bound_study
+from ivexpm.bounds.truncation import ellipse_parameter
 from ivexpm_explorer.plots.chart import legend
 from ivexpm_explorer.text import about
-from ivexpm_explorer.widgets.parts import Note, method_colour, styled
+from ivexpm_explorer.widgets.parts import INK, LINE, MUTED, Note, method_colour, styled
 
 LEFT, TOP, WIDTH, HEIGHT = 50, 6, 330, 230
-INK, MUTED, LINE = (f"var(--ivexpm-{name})" for name in ("ink", "muted", "line"))
 
 
 class Plane:
@@ -89,7 +89,7 @@ class SpectrumPlot(w.Box):
         self.caption.say(words)
 
     def show_ellipse(self, spectrum: np.ndarray, order: int, zoomed: bool) -> None:
-        rho, least = bound_study.ellipse_of_bound(order), bound_study.ellipse_through(spectrum)
+        rho, least = ellipse_parameter(order), bound_study.ellipse_through(spectrum)
         outer, inner = map(bound_study.bernstein_ellipse, (rho, least))
         reach = float(np.abs(inner).max() if zoomed else np.abs([inner, outer]).max())
         plane, colour = Plane(reach), method_colour("chebyshev")

@@ -6,16 +6,14 @@ import bqplot as bq
 import numpy as np
 
 from ivexpm_explorer.plots.chart import LogChart, exponents, legend, set_points
-from ivexpm_explorer.widgets.parts import method_colour
-
-TRUE_COLOUR = "var(--ivexpm-true)"
+from ivexpm_explorer.widgets.parts import TRUE, method_colour
 
 
 class StepsPlot(LogChart):
     def __init__(self) -> None:
         super().__init__("squarings done", "width ‖wid‖∞")
         self.line = bq.Lines(scales=self.scales, marker="circle", marker_size=26)
-        self.reached = bq.Lines(scales=self.scales, colors=[TRUE_COLOUR], line_style="dashed")
+        self.reached = bq.Lines(scales=self.scales, colors=[TRUE], line_style="dashed")
         self.figure.marks = [self.reached, self.line]
         self.add_class("ivexpm-steps")
 
@@ -29,7 +27,7 @@ class StepsPlot(LogChart):
         set_points(self.line, drawn, heights[drawn], colour)
         ends = [0, max(last, 1)] if np.isfinite(level) else []
         set_points(self.reached, ends, [level] * len(ends))
-        keys = [("enclosure", colour, "line"), ("reached by members at t", TRUE_COLOUR, "dashed")]
+        keys = [("enclosure", colour, "line"), ("reached by members at t", TRUE, "dashed")]
         self.legend.value = legend(keys if np.isfinite(level) else keys[:1])
         if last:
             caption = "Step 0 is the approximant; each squaring doubles the time."

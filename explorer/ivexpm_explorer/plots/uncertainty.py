@@ -8,10 +8,8 @@ from ivexpm.analysis.sweeps import UncertaintySweep
 from ivexpm.enclosures import REGISTRY
 from ivexpm_explorer.plots.chart import exponents, legend, set_points
 from ivexpm_explorer.plots.decades import LogLogChart, line
-from ivexpm_explorer.widgets.parts import method_colour
+from ivexpm_explorer.widgets.parts import MUTED, TRUE, method_colour
 
-TRUE = "var(--ivexpm-true)"
-MUTED = "var(--ivexpm-muted)"
 MOST_DECADES = 30  # beyond that, one method's blow-up would flatten all other lines
 
 

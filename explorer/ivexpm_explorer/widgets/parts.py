@@ -11,6 +11,8 @@ from typing import Any
 import ipywidgets as w
 import traitlets
 
+INK, MUTED, LINE, TRUE = (f"var(--ivexpm-{name})" for name in ("ink", "muted", "line", "true"))
+
 
 def _absent(kind: type) -> Any:
     return traitlets.Instance(kind, allow_none=True).tag(sync=True, **w.widget_serialization)

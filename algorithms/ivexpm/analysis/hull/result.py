@@ -154,6 +154,18 @@ class Hull:
         )
 
 
+def proved_loss(
+    hull: Hull, enclosure: IntervalMatrix, entry: tuple[int, int] | None = None
+) -> tuple[float, float] | None:
+    """The two bounds of `loss`, in ‖wid‖∞ or for one entry; None if no spread is proved."""
+    if not (hull.inner.width_norm if entry is None else hull.inner.width[entry]) > 0:
+        return None
+    loss = hull.loss(enclosure)
+    if entry is None:
+        return loss.norm_lower, loss.norm_upper
+    return float(loss.lower[entry]), float(loss.upper[entry])
+
+
 def _ratio(width: Array | float, true_width: Array | float, toward: float) -> Array:
     """A quotient rounded one way. No enclosure is narrower than the hull, so it is at least 1."""
     ratio = np.divide(width, true_width)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import quoted
-from ivexpm.limits import MAX_EXPONENT_DIGITS
+from ivexpm.formats.numerals import check_exponent
 
 _LONGEST = 1100  # a double written out in full takes up to 1077 characters
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?0*([0-9]+))?")
@@ -16,10 +16,7 @@ def enclose_decimal(text: str) -> tuple[float, float]:
     match = _DECIMAL.fullmatch(text) if len(text) <= _LONGEST else None
     if match is None:
         raise IvexpmError(f"{quoted(text)} is not a number.")
-    if len(match[1] or "") > MAX_EXPONENT_DIGITS:
-        raise IvexpmError(
-            f"{quoted(text)} is out of range: an exponent has at most {MAX_EXPONENT_DIGITS} digits."
-        )
+    check_exponent(match[1], text)
     nearest = float(text)
     written, stored = Decimal(text), Decimal.from_float(nearest)
     if written == stored:

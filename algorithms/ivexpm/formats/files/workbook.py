@@ -11,6 +11,7 @@ from typing import Any
 from xml.parsers import expat
 
 from ivexpm.errors import IvexpmError
+from ivexpm.formats.blocks import table_cells
 from ivexpm.formats.files.candidates import Matrix, assemble, assign_roles
 from ivexpm.formats.files.guards import (
     check_dimensions,
@@ -21,6 +22,7 @@ from ivexpm.formats.files.guards import (
     within,
 )
 from ivexpm.formats.messages import quoted
+from ivexpm.formats.reader import parse_cells
 from ivexpm.limits import MAX_FILE_BYTES
 
 _MARGIN = 64  # rows or columns for titles, labels and notes
@@ -33,8 +35,6 @@ _NUMBER_AT_START = re.compile(r"[\W_]*+[0-9]|\s*+\w++\(\W*+[0-9]")
 
 
 def read_workbook(data: bytes, archive: zipfile.ZipFile, max_size: int) -> Matrix:
-    from ivexpm.formats.tables import read_table
-
     with reporting_damage(".xlsx file"):
         sheets = _read_sheets(data, _Survey(archive, max_size), max_size)
     if len(sheets) > 1:  # a sheet of notes is no candidate
@@ -43,7 +43,7 @@ def read_workbook(data: bytes, archive: zipfile.ZipFile, max_size: int) -> Matri
     found = {}
     for name, rows in sheets.items():
         with within(f"Sheet {quoted(name)}"):
-            found[name] = read_table(rows)
+            found[name] = parse_cells(table_cells(rows))
             check_dimensions(found[name].shape, max_size)
     return assemble(found, "sheet")
 
