@@ -1,0 +1,121 @@
+"""Imports run one way, as docs/architecture.md describes."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+# Lowest first. A part may import itself and the rows above it, but not its neighbours in a row.
+LAYERS = (
+    ("errors",),
+    ("limits", "interruption"),
+    ("arithmetic",),
+    ("linalg", "formats"),
+    ("bounds", "gallery"),
+    ("enclosures",),
+    ("approximations", "ode"),
+    ("analysis",),
+    ("__init__",),
+    ("cli", "explorer"),
+    ("__main__",),
+)
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+# Two public bounds take a matrix, and check it as `expm` does.
+EXCEPTIONS = {("ivexpm.bounds", "ivexpm.enclosures.problem")}
+WIDGET_LIBRARIES = {
+    "anywidget",
+    "bqplot",
+    "ipykernel",
+    "IPython",
+    "ipywidgets",
+    "traitlets",
+    "voila",
+}
+
+
+def module_name(path):
+    return ".".join(path.with_suffix("").parts[1:]).removesuffix(".__init__")
+
+
+SOURCES = {
+    module_name(path.relative_to(ROOT)): path
+    for package in ("algorithms/ivexpm", "explorer/ivexpm_explorer")
+    for path in (ROOT / package).rglob("*.py")
+}
+
+
+def imports(source, package):
+    """Every module that a source imports, at any depth and under any condition."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = [package.rsplit(".", node.level - 1)[0]] if node.level else []
+            base = ".".join([*start, *filter(None, [node.module])])
+            for alias in node.names:
+                yield name if (name := f"{base}.{alias.name}") in SOURCES else base
+
+
+EDGES = {
+    (module, imported)
+    for module, path in SOURCES.items()
+    for imported in imports(
+        path.read_text("utf-8"), module if path.stem == "__init__" else module.rpartition(".")[0]
+    )
+}
+
+
+def part_of(module):
+    top, *rest = module.split(".")
+    if top == "ivexpm":
+        return rest[0] if rest else "__init__"
+    return "explorer" if top == "ivexpm_explorer" else None
+
+
+def runs_upward(module, imported):
+    source, target = part_of(module), part_of(imported)
+    return target not in (None, source) and RANK[target] >= RANK[source]
+
+
+def test_every_part_has_a_layer():
+    assert set(map(part_of, SOURCES)) == set(RANK)
+
+
+def test_imports_run_one_way():
+    assert {edge for edge in EDGES if runs_upward(*edge)} == EXCEPTIONS
+
+
+def test_the_exceptions_hide_no_further_import():
+    for module, imported in EXCEPTIONS:
+        assert not [b for a, b in EDGES if a == imported and runs_upward(module, b)]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def f():\n    import ivexpm.analysis.hull",
+        "if TYPE_CHECKING:\n    from ivexpm.formats import parse",
+        "from ivexpm import bounds",
+        "from ivexpm import expm",
+        "from ..enclosures import run",
+        "import ivexpm_explorer",
+    ],
+)
+def test_an_upward_import_is_seen(source):
+    (imported,) = imports(source, "ivexpm.linalg")
+    assert runs_upward("ivexpm.linalg.norms", imported)
+
+
+def test_the_core_names_no_widget_library():
+    core = {(a, b) for a, b in EDGES if part_of(a) != "explorer"}
+    assert not {(a, b) for a, b in core if b.split(".")[0] in WIDGET_LIBRARIES}
+
+
+def test_importing_the_core_loads_no_widget_library():
+    code = "import sys, ivexpm, ivexpm.cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "ivexpm.enclosures" in loaded
+    assert not loaded & {*WIDGET_LIBRARIES, "ivexpm_explorer"}
