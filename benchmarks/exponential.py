@@ -28,7 +28,7 @@ HEADER = "| Family | n | auto | Arb | Faster | Digits | Arb's | auto / SciPy | G
 def family(name: str, n: int) -> tuple[str, np.ndarray]:
     """The member nearest to size n: two of the families exist only at some sizes."""
     example = gallery.get(name, min(gallery.sizes(name), key=lambda size: abs(size - n)))
-    return example.title, np.array(example.matrix.mid)
+    return example.title.removeprefix("Frommer and Hashemi "), np.array(example.matrix.mid)
 
 
 def digits(mid: np.ndarray, rad: np.ndarray) -> float:

@@ -204,6 +204,21 @@ class Ball(Arithmetic):
         diagonal = self[index, index]
         off = Ball(self.mid.copy(), self.rad.copy())
         off.mid[index, index] = off.rad[index, index] = 0
-        sums = diagonal[:, None] + diagonal[None, :]
-        sums.mid[index, index], sums.rad[index, index] = diagonal.mid, diagonal.rad
-        return off @ off + sums * self
+        product = off @ off
+        del off
+        # The rounding of a_ii + a_jj, and of its product with a_ij, joins the radii.
+        radii = diagonal.rad + times_up(gamma(4 if self.is_complex else 2), diagonal.size)
+        mid, doubt = np.add.outer(diagonal.mid, diagonal.mid), np.add.outer(radii, radii)
+        mid[index, index], doubt[index, index] = diagonal.mid, radii
+        rad = (modulus(mid) + doubt) * self.rad
+        rad += doubt * self.size
+        if not rad.max() < np.inf:  # 0 * inf
+            rad[(self.size + self.rad == 0) | (doubt == 0)] = 0
+        mid *= self.mid
+        mid += product.mid
+        rad += product.rad
+        rad += gamma(1) * modulus(mid)
+        if not rad.min() >= SAFE_LOW:
+            rad += 5 * np.minimum(self.size + self.rad + product.rad, ETA)
+        rad *= inflation(10)
+        return Ball.checked(mid, rad)

@@ -161,6 +161,7 @@ class DoubleWord(Arithmetic):
         rad = self.size @ (by_left + other.rad)
         rad += (self.rad + by_right) @ (other.size + other.rad)
         rad += between
+        del by_left, by_right, between
         terms = self.shape[1]
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 32 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)

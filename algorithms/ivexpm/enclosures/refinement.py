@@ -70,9 +70,9 @@ class Refinement:
         return self.x
 
     def _sharpen(self) -> None:
-        """A second split gains under seven digits; where that is too few, change basis first."""
+        """A second split gains about five digits; where that is too few, change basis first."""
         remedies = [self._second_split, self._transformed]
-        first, second = remedies[::-1] if self._coarse(1e-6) else remedies
+        first, second = remedies[::-1] if self._coarse(1e-8) else remedies
         first()
         if self._coarse(TWELVE_DIGITS):
             second()

@@ -20,12 +20,14 @@ def solve(q: M, p: M, name: str = "the matrix") -> M:
     For any R and X, the error E = Q⁻¹P - X satisfies E = Z + C E, with Z = R (P - Q X) and
     C = I - R Q (Krawczyk). If |C| contracts, that bounds E.
     """
-    r, c = _preconditioner(q, name)
+    r = _approximate_inverse(q, name)
+    c = (-(r @ q)).shift(1).magnitude()
     x = r.point_product(p)
     z = r @ (p - q @ x)
+    del r
     # Scaled so that an error far below the range of doubles still has a magnitude.
     lift = max(q.bits - 106, 0)
-    spill = _spill(c.magnitude(), (Fraction(2**lift) * z).magnitude(), name)
+    spill = _spill(c, (Fraction(2**lift) * z).magnitude(), name)
     return x + z.widen(directed.UP.divide(1, 2**lift), spill)
 
 
@@ -33,8 +35,7 @@ def inverse(q: M, name: str = "the matrix") -> M:
     return solve(q, q.identity(), name)
 
 
-def _preconditioner(q: M, name: str) -> tuple[M, M]:
-    """An approximate inverse R, and I - R Q."""
+def _approximate_inverse(q: M, name: str) -> M:
     try:
         guess = np.linalg.inv(q.ball().mid)
     except np.linalg.LinAlgError:
@@ -44,7 +45,7 @@ def _preconditioner(q: M, name: str) -> tuple[M, M]:
     r = q.constant(guess)
     for _ in range(((q.bits - 1) // 106).bit_length() + (q.bits > 106)):  # Newton doubles the bits
         r = (r + (-(r @ q.midpoint())).shift(1) @ r).midpoint()
-    return r, (-(r @ q)).shift(1)
+    return r
 
 
 def _spill(c: Array, z: Array, name: str) -> Array:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -33,19 +34,40 @@ def coefficient(k: int, bits: int) -> Disc:
 
 def product_formulas(a: M, c: list[Disc], square: str) -> M:
     """Sum c_k T_k(A), with T_2k = 2 T_k² - I and T_2k+1 = 2 T_k+1 T_k - A; (3.23)."""
-    t = [a.identity(), a]
-    for k in range(2, len(c)):
-        half = t[k // 2]
-        t.append(2 * (t[k // 2 + 1] @ half) - a if k % 2 else (2 * half.square(square)).shift(-1))
-    return a.zero().combine([*zip(c, t, strict=False)][::-1])
+
+    def polynomials() -> Iterator[M]:
+        t = {1: a}
+        for k in range(2, len(c)):
+            half = t.pop(k // 2) if k % 2 else t[k // 2]  # only what is still needed is kept
+            new = 2 * (t[k // 2 + 1] @ half) - a if k % 2 else (2 * half.square(square)).shift(-1)
+            if 2 * k <= len(c):
+                t[k] = new
+            yield new
+
+    return _series(a, c, polynomials())
 
 
 def three_term(a: M, c: list[Disc], square: str) -> M:
     """The same sum, with T_k = 2 A T_k-1 - T_k-2; (3.20)."""
-    t = [a.identity(), a]
-    for _ in range(2, len(c)):
-        t.append(2 * (a @ t[-1]) - t[-2])
-    return a.zero().combine([*zip(c, t, strict=False)][::-1])
+
+    def polynomials() -> Iterator[M]:
+        previous, t = a.identity(), a
+        while True:
+            previous, t = t, 2 * (a @ t) - previous
+            yield t
+
+    return _series(a, c, polynomials())
+
+
+def _series(a: M, c: list[Disc], from_second: Iterator[M]) -> M:
+    """The small terms are summed first, so that the large ones are rounded only once or twice."""
+    small, large = a.zero(), [*zip(c[1:2], [a], strict=False)]
+    for k, term in enumerate(zip(c[2:], from_second, strict=False), 2):
+        if k == 2:
+            large.insert(0, term)
+        else:
+            small = small.combine([term])
+    return small.combine(large).shift(c[0])
 
 
 def clenshaw(a: M, c: list[Disc], square: str) -> M:

@@ -124,6 +124,7 @@ def spectral(a: M, run: Run) -> Arithmetic:
         )
     w = inverse(v, "the matrix of eigenvectors")
     s = (w @ residual).magnitude()
+    del residual
     values = v.diagonal_of(eigenvalues).ball()[np.diag_indices(len(s))]
     middle = v.diagonal_of([exponential_of(z, a.bits) for z in eigenvalues])
     sizes = middle.magnitude().diagonal()
