@@ -9,7 +9,7 @@ IS_SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$python -c '$(IS_SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: run test lint experiments
+.PHONY: run test lint experiments benchmarks
 
 run: $(INSTALLED)
 	$(BIN)/ivexpm-explorer $(ARGS)
@@ -21,6 +21,9 @@ test: $(INSTALLED)
 # Rewrites docs/experiments.md. ARGS=--large adds the papers' largest sizes.
 experiments: $(INSTALLED)
 	$(BIN)/python -m experiments $(ARGS)
+
+benchmarks: $(INSTALLED)
+	$(BIN)/python benchmarks $(ARGS)
 
 # mypy takes the source folders from pyproject.toml.
 lint: $(INSTALLED)

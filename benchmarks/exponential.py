@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import ivexpm
 from ivexpm import gallery
-from timing import peak_bytes, seconds
+from timing import duration, peak_bytes, seconds
 
 SIZES = (4, 10, 50, 200, 600)
 FAMILIES = [f"frommer-{k}" for k in range(1, 12)]
@@ -55,9 +55,9 @@ def row(name: str, n: int) -> tuple[float, float]:
     gemm = seconds(partial(np.matmul, a, a.copy()), 0.02)
     our_digits = digits(x.mid, x.width / 2)
     print(
-        f"| {title} | {len(a)} | {ours * 1e3:.3g} ms | {arb * 1e3:.3g} ms | {arb / ours:.2g} x "
+        f"| {title} | {len(a)} | {duration(ours)} | {duration(arb)} | {arb / ours:.2g} x "
         f"| {our_digits:.1f} | {arb_digits:.1f} | {ours / peer:.0f} | {ours / gemm:.0f} "
-        f"| {peak_bytes(work) / a.nbytes:.0f} |".replace("e+0", "e"),
+        f"| {peak_bytes(work) / a.nbytes:.0f} |",
         flush=True,
     )
     return arb / ours, our_digits - arb_digits
@@ -82,23 +82,24 @@ def growth() -> None:
         gemm, costs = seconds(partial(np.matmul, a, a.copy())), []
         for method in ("auto", "paterson-stockmeyer"):
             costs.append(seconds(partial(ivexpm.expm, a, method=method)) / products(a, method))
-        print(f"| {n} | {gemm * 1e3:.3g} ms | {costs[0] / gemm:.1f} | {costs[1] / gemm:.1f} |")
+        print(f"| {n} | {duration(gemm)} | {costs[0] / gemm:.1f} | {costs[1] / gemm:.1f} |")
 
 
 def products(a: np.ndarray, method: str) -> int:
-    """The interval matrix products in one call."""
+    """The products of two n x n interval matrices in one call."""
     calls = []
 
     def count(frame: FrameType, event: str, _: object) -> None:
-        if event == "call" and frame.f_code.co_name == "__matmul__":
-            calls.append(frame.f_code)
+        if event == "call" and frame.f_code.co_name in ("__matmul__", "times"):
+            left = frame.f_locals["self"]
+            calls.append(getattr(left, "tail", left).shape == a.shape)
 
     sys.setprofile(count)
     try:
         ivexpm.expm(a, method=method)
     finally:
         sys.setprofile(None)
-    return len(calls)
+    return sum(calls)
 
 
 if __name__ == "__main__":

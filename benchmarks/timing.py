@@ -23,3 +23,7 @@ def peak_bytes(work: Callable[[], object]) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def duration(taken: float) -> str:
+    return f"{taken:.3g} s" if taken >= 0.9995 else f"{taken * 1e3:.3g} ms"

@@ -14,7 +14,8 @@ LAYERS = (
     ("limits", "interruption"),
     ("arithmetic",),
     ("linalg", "formats"),
-    ("bounds", "gallery"),
+    ("problem", "gallery"),
+    ("bounds",),
     ("enclosures",),
     ("approximations", "ode"),
     ("analysis",),
@@ -23,8 +24,6 @@ LAYERS = (
     ("__main__",),
 )
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
-# Two public bounds take a matrix, and check it as `expm` does.
-EXCEPTIONS = {("ivexpm.bounds", "ivexpm.enclosures.problem")}
 WIDGET_LIBRARIES = {
     "anywidget",
     "bqplot",
@@ -85,12 +84,7 @@ def test_every_part_has_a_layer():
 
 
 def test_imports_run_one_way():
-    assert {edge for edge in EDGES if runs_upward(*edge)} == EXCEPTIONS
-
-
-def test_the_exceptions_hide_no_further_import():
-    for module, imported in EXCEPTIONS:
-        assert not [b for a, b in EDGES if a == imported and runs_upward(module, b)]
+    assert not {edge for edge in EDGES if runs_upward(*edge)}
 
 
 @pytest.mark.parametrize(

@@ -20,11 +20,11 @@ from ivexpm.arithmetic.rounding import Array, float_up, quietly
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.enclosures.options import Option
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem, as_time
 from ivexpm.enclosures.scaling import finite_norm, squarings_for
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.linalg.norms import largest_sum
+from ivexpm.problem import Problem, as_time
 
 PRODUCT = Option(
     "product",

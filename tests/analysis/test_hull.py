@@ -11,7 +11,7 @@ import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.analysis.hull.family import Family
 from ivexpm.analysis.hull.model import Model, build_model
-from ivexpm.enclosures.problem import Problem
+from ivexpm.problem import Problem
 from oracle import (
     CANCELLING,
     EXAMPLE_1,

@@ -70,6 +70,21 @@ def test_wide_products_on_blas_hold_the_endpoint_product_and_come_close(rng):
     assert np.all((a @ b).width < 1.1 * hull.width)
 
 
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("radius", [0, 1e-7])
+def test_the_square_of_symmetric_bounds_holds_unsymmetric_members(rng, radius, is_complex):
+    half = random_box(rng, 50, radius=radius, is_complex=is_complex)
+    box = IntervalMatrix.from_midrad(
+        abs(half.mid) + abs(half.mid.T) + 0 * half.mid, half.rad + half.rad.T
+    )
+    square = box.square()
+    assert square == square.T
+    assert square.width.max() < 1000 * radius + 1e-10
+    with flint.ctx.workprec(300):
+        for member in [*members(box, rng, 1), box.mid + 0.999 * box.rad]:
+            assert_encloses(square, to_arb(member) * to_arb(member))
+
+
 def test_set_operations_and_indexing():
     assert (EXAMPLE_1 & (EXAMPLE_1 + np.diag([0, 0.5])))[1, 1] == IntervalMatrix(-2.5, -2)
     assert (EXAMPLE_1 | np.zeros((2, 2)))[1, 1] == IntervalMatrix(-3, 0)

@@ -165,6 +165,11 @@ def test_symmetrisation_is_used_only_where_transposes_are_members(rng):
     half = random_box(rng, 4, radius=0.01)
     x = ivexpm.expm(half + half.T, method="horner")
     assert x == x.T
+    large = random_box(rng, 50, 0.1, 1e-8)
+    large += large.T
+    x = ivexpm.expm(large, method="paterson-stockmeyer")
+    assert x.width.max() < 1e-4
+    assert_encloses(x, arb_expm(next(members(large, rng))))
     skewed = ParametricMatrix(np.ones((2, 2)), [[[0.5, 0.5], [0, 0]], [[0, 0], [0.5, 0]]])
     assert skewed.box == skewed.box.T
     assert_encloses(ivexpm.expm(skewed), arb_expm([[1.5, 1.5], [0.5, 1]]))

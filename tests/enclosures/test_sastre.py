@@ -6,7 +6,7 @@ import pytest
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
+from ivexpm.problem import Problem
 from oracle import arb_expm, assert_encloses, members, random_box
 
 

@@ -287,3 +287,8 @@ def test_a_total_or_a_note_is_blamed_in_place(text, message, place):
     with pytest.raises(IvexpmError, match=message) as caught:
         parse(text)
     assert (caught.value.row, caught.value.column) == place
+
+
+def test_a_table_that_its_totals_leave_square_is_refused():
+    with pytest.raises(IvexpmError, match="last row is labelled 'Total'"):
+        parse(",x1,x2,Total\nx1,1,2,3\nx2,3,4,7\nTotal,4,6,10")

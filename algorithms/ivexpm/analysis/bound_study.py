@@ -14,12 +14,12 @@ from ivexpm.analysis.actual_errors import Multiples, row_sum_norm, spectral_norm
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import UNIT, Array, float_up, inflation, quietly
 from ivexpm.arithmetic.scalars import as_disc
-from ivexpm.enclosures.problem import Problem
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import whole_number
 from ivexpm.linalg.norms import Norm, norm_bound
 from ivexpm.linalg.structure import is_metzler
+from ivexpm.problem import Problem
 
 LARGEST_ACTUAL = 12  # rows; mpmath's products are n³ steps of Python
 MAX_ORDER, MAX_STEPS = 30, 1024

@@ -10,10 +10,10 @@ from ivexpm.analysis.hull import Hull, find_hull
 from ivexpm.analysis.hull.result import proved_loss
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import REGISTRY, find_method
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm.problem import Problem
 
 Options = Mapping[str, Any]
 

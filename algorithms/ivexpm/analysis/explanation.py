@@ -8,8 +8,8 @@ from ivexpm.analysis.hull import Hull, find_hull
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Step
+from ivexpm.problem import Problem
 
 SPLIT_TIMEOUT = 2.0
 

@@ -12,9 +12,9 @@ from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.enclosures.pipeline import expm, methods
-from ivexpm.enclosures.problem import Problem
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm.problem import Problem
 
 START = 0.9, 1.1  # the range of both coordinates
 MEMBERS = 96

@@ -13,9 +13,9 @@ import numpy as np
 from ivexpm.analysis.comparison import Options, attempt, attempt_hull
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.enclosures.problem import VERY_NARROW, Problem
 from ivexpm.enclosures.registry import find_method
 from ivexpm.errors import IvexpmError
+from ivexpm.problem import VERY_NARROW, Problem
 
 HULL_RTOL = 0.05  # less than a line's thickness on logarithmic axes
 HULL_SECONDS = 0.1

@@ -14,10 +14,10 @@ from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.bounds.shao import require_metzler
 from ivexpm.enclosures.options import ORDER, SQUARINGS, Option
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import check_options
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.balancing import balancing_factors
+from ivexpm.problem import Problem
 
 __all__ = ["Approximation", "approximate"]
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -91,6 +92,13 @@ class Ball(Arithmetic):
     def transposed(self) -> Ball:
         return Ball(self.mid.T, self.rad.T)
 
+    def mirrored(self) -> Self:
+        """Symmetric bounds, from the narrower of each entry and its mirror image."""
+        ahead = (self.rad < self.rad.T) | (
+            (self.rad == self.rad.T) & np.tri(len(self.rad), dtype=bool)
+        )
+        return type(self)(np.where(ahead, self.mid, self.mid.T), np.minimum(self.rad, self.rad.T))
+
     def union(self, other: Ball) -> Ball:
         mid = np.asarray(self.mid / 2 + other.mid / 2)
         reach = [add_up(distance_up(mid, disc.mid), disc.rad) for disc in (self, other)]
@@ -128,7 +136,7 @@ class Ball(Arithmetic):
     def combine(self, terms: Iterable[tuple[Scalar, Ball]]) -> Ball:
         """One error bound for the whole sum. A term added later is rounded less often."""
         terms = list(terms)
-        mid, present = self.mid, self.size
+        mid = self.mid
         rad = self.rad + gamma(len(terms)) * self.size
         for later, (factor, matrix) in enumerate(terms, -len(terms)):
             checkpoint()
@@ -137,9 +145,13 @@ class Ball(Arithmetic):
             error = gamma((3 if isinstance(centre, complex) else 1) - later)
             mid = mid + centre * matrix.mid
             rad = rad + ((doubt + error * size + ETA) * matrix.size + (size + doubt) * matrix.rad)
-            present = present + matrix.size + matrix.rad
-        rad += 4 * len(terms) * np.minimum(present, ETA)
-        return Ball.checked(mid, rad * inflation(len(terms) + 8))
+        if not rad.min(initial=1.0) >= SAFE_LOW:
+            present = functools.reduce(
+                np.logical_or, (x for _, m in terms for x in (m.size, m.rad)), self.size != 0
+            )
+            rad += np.where(present, 4 * len(terms) * ETA, 0.0)
+        rad *= inflation(len(terms) + 8)
+        return Ball.checked(mid, rad)
 
     def shift(self, amount: Scalar) -> Ball:
         steps = np.arange(self.shape[-1])
@@ -161,18 +173,30 @@ class Ball(Arithmetic):
         checkpoint()
         terms = self.shape[-1]
         error = gamma(3 * terms if self.is_complex or other.is_complex else terms)
-        mid = self.mid @ other.mid
-        rad = self.size @ (times_up(error, other.size) + other.rad)
-        if self.rad.any():
-            rad += self.rad @ (other.size + other.rad)
+        if other is self and terms > AFFORDABLE_SIZE and self._has_symmetric_bounds():
+            mid = self.mid @ self.mid.T  # which BLAS does in half the time
+            rad = (self.size + times_up(0.5, self.rad)) @ (
+                times_up(error / 2, self.size) + self.rad
+            )
+            rad = rad + rad.T
+        else:
+            mid = self.mid @ other.mid
+            rad = self.size @ (times_up(error, other.size) + other.rad)
+            if self.rad.any():
+                rad += self.rad @ (other.size + other.rad)
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
             rad += 4 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
-        rad *= inflation(terms + 7)
+        rad *= inflation(terms + 10)
         if not rad.max(initial=0.0) < SAFE_HIGH:
             return self._unbounded_product(other) or Ball.checked(mid, rad)
         if terms > AFFORDABLE_SIZE and self.is_wide and other.is_wide:
             return self._recentred(other, Ball(mid, rad))
         return Ball(mid, rad)
+
+    def _has_symmetric_bounds(self) -> bool:
+        mid, rad = self.mid, self.rad
+        pairs = ((mid[0], mid[..., 0]), (mid, mid.T), (rad, rad.T))  # the first settles most cases
+        return mid.ndim == 2 and all(np.array_equal(*pair) for pair in pairs)
 
     @cached_property
     def is_wide(self) -> bool:

@@ -67,7 +67,9 @@ def inflation(roundings: int) -> float:
 
 def times_up(factor: float, values: Array) -> Array:
     """Bound factor * values, both nonnegative, up to two roundings; zeros stay zero."""
-    return factor * values + np.minimum(values, ETA)
+    product = factor * values
+    product += np.minimum(values, ETA)
+    return product
 
 
 def two_sum(a: Array, b: Array) -> tuple[Array, Array]:

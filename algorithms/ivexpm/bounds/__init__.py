@@ -11,7 +11,7 @@ Shao, Gao and Xue are relative to each entry, and take `condition_number(A)` in 
 
 import numbers
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +23,7 @@ from ivexpm.bounds.shao import condition_bound, lower_error, require_metzler, up
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_NODES, MAX_ORDER, MAX_SQUARINGS, whole_number
 from ivexpm.linalg.norms import norm_bound
-
-if TYPE_CHECKING:
-    from ivexpm.enclosures.problem import Problem
+from ivexpm.problem import Problem
 
 __all__ = [
     "chebyshev",
@@ -99,7 +97,7 @@ def condition_number(A: Any) -> float:
     >>> round(condition_number([[-2, 1], [1, -2]]), 10)
     2.0
     """
-    box = _problem(A, 1).matrix
+    box = Problem.of(A, 1).matrix
     require_metzler(box.mid if box.is_complex else box.lower, "C(A)", "A")
     return condition_bound(box.lower, box.upper)
 
@@ -107,7 +105,7 @@ def condition_number(A: Any) -> float:
 @quietly
 def householder(A: Any, order: int, t: Any = 1.0) -> Array:
     """Bound each entry of exp(tA) - T_d(tA) in the Householder norm; Oppenheimer and Michel."""
-    problem, order = _problem(A, t), _order(order)
+    problem, order = Problem.of(A, t), _order(order)
     if problem.size == 0:
         return np.zeros((0, 0))
     norm = norm_bound(problem.in_doubles(), "householder")
@@ -115,12 +113,6 @@ def householder(A: Any, order: int, t: Any = 1.0) -> Array:
     if norm.weights is None or bound == 0:
         return np.full(problem.matrix.shape, bound)
     return np.where(norm.weights == 0, 0.0, times_up(bound, norm.weights) * inflation(2))
-
-
-def _problem(A: Any, t: Any) -> "Problem":
-    from ivexpm.enclosures.problem import Problem  # the enclosures import this package
-
-    return Problem.of(A, t)
 
 
 def _shao_arguments(condition: object, order: object, steps: object) -> tuple[Decimal, int, int]:

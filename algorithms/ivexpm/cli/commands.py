@@ -13,12 +13,12 @@ from ivexpm.cli.arguments import UsageError
 from ivexpm.cli.destination import Destination
 from ivexpm.cli.progress import progress_bar
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import REGISTRY
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import files
 from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.ode import simulate
+from ivexpm.problem import Problem
 
 DOUBLE_BITS = 53
 # For each command that gives a report: its writers of a table, of CSV and of JSON.

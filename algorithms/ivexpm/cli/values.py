@@ -7,12 +7,12 @@ from typing import Any
 
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.enclosures.problem import as_time
 from ivexpm.enclosures.registry import find_method
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse, parse_cells
 from ivexpm.formats.numerals import read_number
 from ivexpm.limits import whole_number
+from ivexpm.problem import as_time
 
 MAX_PRINT_DIGITS = 2500  # beyond those of the highest precision
 

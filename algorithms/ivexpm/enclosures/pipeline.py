@@ -10,13 +10,13 @@ from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.multiprecision import Multiprecision
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import quietly
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import REGISTRY, Method, find_method
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_PRECISE_SIZE
 from ivexpm.linalg.transforms import Similarity, similarity
+from ivexpm.problem import Problem
 
 
 def expm(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> IntervalMatrix:
@@ -62,7 +62,10 @@ def enclose(
     if problem.size == 0:
         return IntervalMatrix(np.zeros((0, 0))), run
     a = _start(method, run)
+    # A set that holds the transpose of each member has a symmetric hull.
+    symmetric = problem.is_closed_under_transposition and not run.drop_remainder
     if run.options.get("transform", "none") == "none":
+        run.symmetric = symmetric
         x = method.formula(a, run)
     else:
         change = similarity(a, run.options["transform"])
@@ -71,8 +74,7 @@ def enclose(
         x = change.back(method.formula(d, run))
     run.arithmetic = run.arithmetic or x.name
     x = x.outline()
-    # A set that holds the transpose of each member has a symmetric hull.
-    if problem.is_closed_under_transposition and not run.drop_remainder:
+    if symmetric:
         x = x.intersection(x.transposed())
     result = IntervalMatrix._of(x)
     if not run.steps:

@@ -19,10 +19,10 @@ from ivexpm.arithmetic.rounding import LARGEST, Array
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.enclosures.double_word_series import entrywise_exponential, normwise_exponential
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Run
 from ivexpm.linalg.balancing import rescaled, taming_exponents
 from ivexpm.linalg.transforms import NoBasis, similarity
+from ivexpm.problem import Problem
 
 TWO_UNITS, TWELVE_DIGITS = 2.0**-51, 5e-13  # as relative widths
 SMALL_SIZE = 20  # up to here a second split costs little more than the first

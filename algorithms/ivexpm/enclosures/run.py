@@ -8,8 +8,8 @@ from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import float_up
-from ivexpm.enclosures.problem import Problem
 from ivexpm.linalg.norms import Norm
+from ivexpm.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Run:
     problem: Problem
     options: dict[str, Any]
     tracing: bool = False
+    symmetric: bool = False  # the set in work holds the transpose of each of its members
     keep_zeros: bool = False  # unlike the papers, add no remainder where no path leads
     drop_remainder: bool = False  # to measure the remainder's share: the result encloses nothing
     steps: list[Step] = field(default_factory=list)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
+from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
@@ -27,9 +28,10 @@ def scale_and_square(
     bound = finite_norm(a, run.choose("norm", norm))
     squarings = run.choose("squarings", squarings_for(bound.value, target) if target else 0)
     kind = run.choose("square", square)
-    return square_repeatedly(
-        approximant(a / 2**squarings, bound.halved(squarings)), squarings, kind, run
-    )
+    x = approximant(a / 2**squarings, bound.halved(squarings))
+    if run.symmetric and isinstance(x, Ball):  # symmetric bounds square in half the time
+        x = x.mirrored()
+    return square_repeatedly(x, squarings, kind, run)
 
 
 def square_repeatedly(x: M, squarings: int, kind: str, run: Run) -> M:

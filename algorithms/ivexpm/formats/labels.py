@@ -19,6 +19,7 @@ _VALUE = re.compile(
 )
 _OPERATOR = re.compile(r"[+*±]|[-−/]\s*[\d.(\[]|\s[-−]\s|^\w\w?[-−]\w\w?$")
 _PROSE = re.compile(r"[^\W\d_]{2}\s+\w|:")
+_TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|sums?|summe|somme|σ|∑):?", re.IGNORECASE)
 _SHORT_NAME = re.compile(r"[^\W\d_]_?\d*")
 
 
@@ -54,6 +55,7 @@ def without_labels(rows: Sequence[Sequence[str]]) -> Grid:
     count = _count_titles(whole)
     grid = without_blanks(whole[count:]) if count else whole
     body = _without_header_and_side(grid)
+    _refuse_totals(grid, body)
     titles_are_prose = all(_PROSE.search("".join(row)) for row in whole[:count])
     return body if titles_are_prose or _is_square(body) else whole
 
@@ -70,6 +72,18 @@ def two_readings(grid: Sequence[Sequence[str]]) -> str:
         f"The text has two readings: a {size} x {size} matrix with parameters, or a "
         f"{size - 1} x {size - 1} matrix with labels. Define the names, or empty the corner cell."
     )
+
+
+def _refuse_totals(grid: Grid, body: Grid) -> None:
+    """With both a row and a column of totals, the table is still square."""
+    if body is grid:
+        return
+    for line, label in (("row", grid[-1][0]), ("column", grid[0][-1])):
+        if _TOTAL.fullmatch(label):
+            raise LabelError(
+                f"The last {line} is labelled {quoted(label)}, so it may not belong to the matrix. "
+                "Remove it, or rename it if it does."
+            )
 
 
 def _is_square(grid: Grid) -> bool:

@@ -47,9 +47,9 @@ def norm_bound(a: Arithmetic, kind: str) -> Norm:
 def largest_sum(magnitude: Array, axis: int) -> float:
     """Bound the largest sum along `axis`, exactly where the entries are short binary numbers."""
     total = float(magnitude.sum(axis=axis).max(initial=0.0))
-    grid = math.ulp(total) * 2
+    pivot = 4 * total  # adding it rounds to a grid on which every partial sum is exact
     # Exactness keeps ‖A‖ = 1 from costing a squaring; the first row rules most matrices out.
-    if total < math.inf and not any(np.fmod(x, grid).any() for x in (magnitude[:1], magnitude)):
+    if all(np.array_equal((x + pivot) - pivot, x) for x in (magnitude[:1], magnitude)):
         return total
     return total * inflation(magnitude.shape[axis])
 
@@ -88,6 +88,8 @@ def _spectral(a: Arithmetic) -> float:
     bound = _geometric_mean_bound(magnitude)
     if bound in (0, math.inf):
         return bound
+    if bound <= np.linalg.norm(magnitude / bound, axis=0).max() * bound * (1 + 1e-13):
+        return bound  # one column is that long, so no bound is smaller
     spread = _geometric_mean_bound(ball.rad)
     if spread > 1e-6 * bound:
         spread = min(spread, _point_spectral(ball.rad))

@@ -10,7 +10,7 @@ from ivexpm.analysis import sweeps
 from ivexpm.analysis.comparison import Comparison, attempt, compare
 from ivexpm.analysis.sweeps import OrderMap, UncertaintySweep
 from ivexpm.enclosures import REGISTRY
-from ivexpm.enclosures.problem import Problem as CoreProblem
+from ivexpm.problem import Problem as CoreProblem
 from ivexpm_explorer.dashboards.page import Job, Page
 from ivexpm_explorer.evaluation import Problem
 from ivexpm_explorer.plots.order_map import map_caption, map_svg

@@ -14,9 +14,9 @@ from ivexpm.analysis.hull.search import Search
 from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.structure import decoupled_blocks
+from ivexpm.problem import Problem
 
 __all__ = ["Hull", "InnerBound", "Loss", "hull"]
 

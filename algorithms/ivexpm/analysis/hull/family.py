@@ -11,9 +11,9 @@ from ivexpm.arithmetic.dual import Dual
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import ETA, UNIT, Array
 from ivexpm.arithmetic.scalars import Disc, to_ball, to_endpoints
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
+from ivexpm.problem import Problem
 
 # An entry this narrow, such as an enclosed decimal, stays an interval in every evaluation.
 NEGLIGIBLE = 8 * UNIT

@@ -12,8 +12,8 @@ from ivexpm.arithmetic.conversion import refuse_where
 from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.printing import inward_text, table_text
 from ivexpm.arithmetic.rounding import LARGEST, Array, add_down, inflation, quietly
-from ivexpm.enclosures.problem import Problem
 from ivexpm.errors import IvexpmError
+from ivexpm.problem import Problem
 
 SIDES = ("lower", "upper")
 

@@ -14,7 +14,7 @@ from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import ETA, UNIT, Array, add_down, add_up, gamma
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
+from ivexpm.problem import Problem
 
 BATCH_ENTRIES = 2**16  # fits the cache, and keeps a step short enough to cancel
 BOX_ENTRIES = 2**19  # the largest affine form that branch and bound takes on

@@ -11,10 +11,10 @@ from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.rounding import modulus, sum_up
 from ivexpm.arithmetic.scalars import Disc, as_disc, to_ball
 from ivexpm.enclosures.options import ORDER, SERIES_NORM, SQUARINGS, TRANSFORM
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
+from ivexpm.problem import Problem
 
 # Entries over all generators of one form: 16 MB of doubles, enough for a dense 38 x 38 matrix.
 MEMORY_CAP = 2**21

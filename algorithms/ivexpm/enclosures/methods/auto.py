@@ -17,12 +17,12 @@ from ivexpm.enclosures.methods.affine import generator_count
 from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
 from ivexpm.enclosures.options import SETTING
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.refinement import Refinement
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.telescope import telescoped_power
 from ivexpm.linalg.structure import decoupled_blocks
+from ivexpm.problem import Problem
 
 # Generator entries up to which affine forms are quick: a dense 26 x 26 matrix.
 QUICK_AFFINE = 2**19

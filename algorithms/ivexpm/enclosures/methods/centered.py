@@ -17,12 +17,12 @@ from ivexpm.arithmetic.rounding import Array, modulus
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.enclosures.methods.affine import affine_form, generator_count
 from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS, Option
-from ivexpm.enclosures.problem import Problem
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.scaling import finite_norm, square_repeatedly, squarings_for
 from ivexpm.enclosures.series import liou_remainder, taylor_order
 from ivexpm.linalg.norms import Norm
+from ivexpm.problem import Problem
 
 MAX_DEGREE = 120  # the cost grows with its square
 TARGET = Decimal(8)  # the paper never scales; past this norm its order would be out of reach

@@ -11,9 +11,11 @@ from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.conversion import refuse_where
 from ivexpm.arithmetic.double_word import finer
 from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.rounding import UNIT, Array
+from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.rounding import UNIT
 from ivexpm.arithmetic.scalars import exp_disc
 from ivexpm.bounds.entrywise import geometric_tail
+from ivexpm.bounds.shao import require_metzler
 from ivexpm.enclosures.options import ORDER, SETTING, SQUARINGS, Option
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
@@ -98,19 +100,6 @@ def _working_arithmetic(corner: Arithmetic) -> Arithmetic:
     return finer(corner) if corner.shape[0] > 32 else corner.ball()
 
 
-def require_metzler(a: Arithmetic) -> None:
-    box = a.box()
-    if not isinstance(box, Endpoints):
-        raise IvexpmError('Method "metzler" needs a real matrix. Use method="auto".')
-    negative: Array = (box.lower < 0) & ~np.eye(a.shape[0], dtype=bool)
-    refuse_where(
-        negative,
-        'tA can be negative here, but method "metzler" needs every entry off the diagonal to be '
-        'at least 0. Use method="auto".',
-    )
-    refuse_where(np.isinf(box.magnitude()), "tA overflows the doubles. Use a smaller t.")
-
-
 @method(
     "metzler",
     title="Metzler bounds",
@@ -121,7 +110,9 @@ def require_metzler(a: Arithmetic) -> None:
 )
 def metzler(a: Any, run: Run) -> Arithmetic:
     """For no negative entry off the diagonal: the exact hull, accurate even in tiny entries."""
-    require_metzler(a)
+    box = IntervalMatrix._of(a)
+    require_metzler(box.lower, 'Method "metzler"', "tA")
+    refuse_where(np.isinf(box.rad), "tA overflows the doubles. Use a smaller t.")
     given_squarings = run.options.get("squarings")
     run.choose("order", max(13, a.bits // 5))
     run.choose("tolerance", min(max(1024 * a.shape[0] * 2.0 ** (1 - a.bits), 1e-300), 1.0))

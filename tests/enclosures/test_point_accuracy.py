@@ -1,0 +1,93 @@
+"""`auto` on point matrices: Arb's accuracy, and costlier passes only where they are needed."""
+
+import flint
+import numpy as np
+import pytest
+
+import ivexpm
+from ivexpm import IntervalMatrix, gallery
+from ivexpm.arithmetic.double_word import DoubleWord
+from ivexpm.enclosures.double_word_series import normwise_exponential
+from ivexpm.enclosures.run import Run
+from ivexpm.problem import Problem
+from oracle import arb_expm, assert_encloses, members, random_box, to_arb
+
+
+@pytest.mark.parametrize("number", range(1, 12))
+def test_frommers_families_have_arbs_digits(number):
+    name = f"frommer-{number}"
+    matrix = gallery.get(name, min(gallery.sizes(name), key=lambda n: abs(n - 50))).matrix.mid
+    x = ivexpm.expm(matrix)
+    assert_encloses(x, arb_expm(matrix, bits=500))
+    with flint.ctx.workprec(53):
+        mid, rad = np.array(
+            [(float(z.mid()), float(z.rad())) for z in to_arb(matrix).exp().entries()]
+        ).T
+    error = np.divide(rad, abs(mid), out=rad.copy(), where=abs(mid) > rad)
+    assert x.digits > -np.log10(np.where(rad == 0, 2.0**-53, error)).mean() - 0.3
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("n", [2, 7, 30])
+def test_entries_are_one_or_two_units_wide(rng, n, is_complex):
+    matrix = random_box(rng, n, n**-0.5, 0, is_complex).mid
+    e = ivexpm.explain(matrix)
+    units = e.enclosure.width / np.spacing(np.abs(e.enclosure.mid))
+    assert np.quantile(units, 1 if n <= 20 else 0.9) <= 2
+    assert e.used == ("double-word Taylor series",)
+    assert_encloses(e.enclosure, arb_expm(matrix))
+
+
+def skewed(rng, condition):
+    left, _, right = np.linalg.svd(rng.standard_normal((24, 24)))
+    basis = left * np.geomspace(1, condition, 24) @ right
+    return basis * np.linspace(-1, 1, 24) @ np.linalg.inv(basis)
+
+
+def rotating(rng, speed):
+    half = speed * rng.standard_normal((24, 24))
+    return half - half.T
+
+
+@pytest.mark.parametrize(
+    ("remedy", "build"),
+    [
+        ("a second split", lambda rng: rotating(rng, 10)),
+        ("a shift", lambda rng: rotating(rng, 4) + 500 * np.eye(24)),
+        ("a block-diagonal transform", lambda rng: skewed(rng, 3e4)),
+        (
+            "balancing",
+            lambda rng: rotating(rng, 1) * np.outer(8.0 ** np.arange(24), 0.125 ** np.arange(24)),
+        ),
+    ],
+)
+def test_a_remedy_is_used_where_it_is_needed(rng, remedy, build):
+    matrix = build(rng)
+    e = ivexpm.explain(matrix)
+    assert remedy in e.used
+    assert e.enclosure.digits > 14
+    assert_encloses(e.enclosure, arb_expm(matrix, bits=500))
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize(("splits", "error"), [(1, 1e-16), (2, 1e-21)])
+@pytest.mark.parametrize(("n", "scale"), [(1, 3), (4, 1e-30), (4, 2), (16, 0.3), (101, 0.03)])
+def test_the_series_is_right_beyond_the_first_word(rng, n, scale, splits, error, is_complex):
+    """Rounding the result to doubles would hide a fault in its radius."""
+    matrix = scale * rng.uniform(-0.3, 1, (n, n)) * (1 + 1j if is_complex else 1)
+    problem = Problem.of(matrix, 1)
+    with np.errstate(all="ignore"):
+        start = DoubleWord.of(problem.matrix._box, splits)
+        x = normwise_exponential(start, Run(problem, {}), problem.paths, shift=scale)
+    assert x.rad.max() < error * np.abs(x.high).max()
+    with flint.ctx.workprec(200):
+        missing = arb_expm(matrix, bits=200) - to_arb(x.high) - to_arb(x.low)
+        assert all(abs(missing[i, j]) < float(r) for (i, j), r in np.ndenumerate(x.rad))
+
+
+def test_a_very_narrow_box_is_barely_wider_than_its_range(rng):
+    box = IntervalMatrix.from_midrad(rng.random((3, 3)) - np.eye(3, k=1), 2.0**-50)
+    x = ivexpm.expm(box)
+    assert x.width_norm < ivexpm.expm(box, method="affine").width_norm / 2
+    for member in members(box, rng, 8):
+        assert_encloses(x, arb_expm(member))
