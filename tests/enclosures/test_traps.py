@@ -54,3 +54,19 @@ def test_a_transform_carries_unbounded_entries_back():
     x = ivexpm.expm(matrix, method="scaling-squaring", transform="schur")
     assert np.isinf(x.width).any()
     assert_encloses(x, arb_expm(matrix))
+
+
+@pytest.mark.parametrize("angle", [0.7, 0.8, 2.4])
+def test_a_product_that_stays_finite_only_by_cancellation(angle):
+    matrix = [[709.8, -angle], [angle, 709.8]]
+    x = ivexpm.expm(matrix)
+    assert_encloses(x, arb_expm(matrix))
+    assert np.all((x.width > 0) & (x.width < 1e296))
+
+
+@pytest.mark.parametrize("scale", [1e301, 1e-301])
+def test_a_huge_factor_of_a_modest_product(scale):
+    matrix = scale * np.array([[1, -2], [3, 1]])
+    x = ivexpm.expm(matrix, 1 / scale)
+    assert_encloses(x, arb_expm(matrix, 1 / scale))
+    assert x.width.max() < 1e-13

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivexpm.arithmetic.rounding import UNIT, Array, gamma, modulus, times_up, two_product, two_sum
+from ivexpm.arithmetic.rounding import (
+    LARGEST,
+    UNIT,
+    Array,
+    gamma,
+    modulus,
+    times_up,
+    two_product,
+    two_sum,
+)
 
 CHUNK_ENTRIES = 2**15  # of the n³ terms of an entrywise product, as many as fit the cache
 
@@ -61,7 +70,8 @@ def sliced(a: Slices, b: Slices, b_high: Array) -> tuple[Array, Array, Array, Ar
 def entrywise(a_high: Array, a_low: Array, b_high: Array, b_low: Array) -> tuple[Array, Array]:
     """The product as high + low, to about 100 bits of |A| |B| in every entry, however small."""
     low = a_high @ b_low + a_low @ b_high
-    scale = modulus(a_high) @ modulus(b_high)
+    # Where |A| |B| overflows the pivot must too, which makes the entry unbounded.
+    scale = np.fmin(modulus(a_high) @ modulus(b_high), LARGEST)
     if b_high.dtype.kind == "c":  # Dekker's product needs one factor to be real
         a_high, b_high = np.hstack([a_high, 1j * a_high]), np.vstack([b_high.real, b_high.imag])
     pivot = np.ldexp(1.5, np.frexp(scale)[1] + 3) * (1 + 1j if low.dtype.kind == "c" else 1)

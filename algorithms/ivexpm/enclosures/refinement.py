@@ -55,19 +55,31 @@ class Refinement:
             self.x = self._untamed(self._entrywise(ENTRYWISE if n <= SMALL_SIZE else 1))
         # Small matrices are cheap enough to be held to two units in every entry.
         wanted = TWO_UNITS if n <= SMALL_SIZE else TWELVE_DIGITS
-        if not self._lacking(wanted):
-            return self.x
-        if not (self._wants_every_entry() or self._unbounded() or self._coarse(TWELVE_DIGITS)):
-            return self.x
+        wide, sizes = self._wide(wanted)
+        if wide.any() and (
+            sizes.max() == np.inf or self._wants_every_entry() or self._coarse(TWELVE_DIGITS)
+        ):
+            self._pursue_every_entry(wanted)
+        return self.x
+
+    def _pursue_every_entry(self, wanted: float) -> None:
+        n = self.problem.size
+        norm = abs(self.problem.central_time) * self.problem.matrix._ball.size.sum(axis=1).max()
+        squarings = max(math.frexp(min(norm, LARGEST))[1] + 4, 0)
         for splits in (2, ENTRYWISE)[n <= EVERY_ENTRY_SIZE : 1 + (n <= ENTRYWISE_SIZE)]:
-            if self._lacking(wanted):
+            if squarings < 100 and self._lacking(wanted):  # each squaring costs one of 100 bits
                 self._add("an entrywise remainder", self._entrywise(splits))
-        for bits in (128, 400, 1200, 2400):
-            if not self._lacking(1e-6 if self.slack else TWELVE_DIGITS) or not self._precise(bits):
+        # After many squarings an unbounded entry may be our rounding, not a true overflow.
+        poor = (squarings > 40 and self._unbounded()) or self._coarse(TWELVE_DIGITS)
+        budget = RESCUE_BUDGET if poor else POLISH_BUDGET
+        for attempt, bits in enumerate((128, 400, 1200, 2400)):
+            budget -= _mpmath_work(self.problem, bits + squarings, squarings)
+            needed = self._lacking(1e-6 if self.slack else TWELVE_DIGITS)
+            if budget < 0 or not (needed or (attempt == 0 and self._unbounded())):
                 break
+            self._add("mpmath intervals", self._method({"precision": bits + squarings}))
         if self._unbounded():  # double words end a little before the doubles do
             self._add("paterson-stockmeyer", self._method({}))
-        return self.x
 
     def _sharpen(self) -> None:
         """A second split gains about five digits; where that is too few, change basis first."""
@@ -95,7 +107,10 @@ class Refinement:
         return IntervalMatrix._of(rescaled(x.outline(), -self.exponents).box())
 
     def _start(self, splits: int) -> DoubleWord:
-        return self.problem.time * DoubleWord.of(self.problem.matrix._box, splits)
+        time, box = self.problem.time, self.problem.matrix._box
+        a = time * DoubleWord.of(box, splits)
+        # Dekker's product overflows on a factor above 1e300, even if the other one is tiny.
+        return a if time == 1 or a.rad.max() < np.inf else DoubleWord.of(time * box, splits)
 
     def _fresh_run(self) -> Run:
         self.run = Run(self.problem, {}, tracing=self.run.tracing, keep_zeros=True)
@@ -126,21 +141,6 @@ class Refinement:
             x = normwise_exponential(change.forward(self._start(2)), self._fresh_run(), anywhere)
             self._add("a block-diagonal transform", change.back(x))
 
-    def _precise(self, bits: int) -> bool:
-        """Run in mpmath, whose exponents have no end, if that is affordable."""
-        n, box = self.problem.size, self.problem.matrix
-        norm = min(abs(self.problem.central_time) * box._ball.size.sum(axis=1).max(), LARGEST)
-        squarings = max(math.frexp(norm)[1] + 4, 0)
-        bits += squarings
-        work = n**3 * (squarings + math.sqrt(bits / 2)) + n**2 * bits / 8
-        work *= (1 + bits / 1000) * (4 if box.is_complex else 1)
-        # After so many squarings an unbounded entry may be our rounding, not a true overflow.
-        lost = squarings > 40 and self._unbounded()
-        if work > (RESCUE_BUDGET if lost or self._coarse(TWELVE_DIGITS) else POLISH_BUDGET):
-            return False
-        self._add("mpmath intervals", self._method({"precision": bits}))
-        return True
-
     def _method(self, options: dict[str, int]) -> Arithmetic:
         settings = {"norm": "inf", "square": "plain", **options}
         x, self.run = enclose(
@@ -159,7 +159,8 @@ class Refinement:
         return wide & self.problem.paths, sizes
 
     def _lacking(self, tolerance: float) -> bool:
-        return bool(self._wide(tolerance)[0].any())
+        wide, sizes = self._wide(tolerance)
+        return bool((wide & (sizes < np.inf)).any())
 
     def _coarse(self, tolerance: float) -> bool:
         """Whether a good part of the large entries are wide: a sign of rounding, not of range."""
@@ -180,6 +181,12 @@ class Refinement:
         ball = self.problem.matrix._ball
         leak = min(np.abs(ball.mid.sum(axis=axis)).max() for axis in (0, 1))
         return bool(leak <= 1e-12 * ball.size.max() or not self.problem.paths.all())
+
+
+def _mpmath_work(problem: Problem, bits: int, squarings: int) -> float:
+    n = problem.size
+    operations = n**3 * (squarings + math.sqrt(bits / 2)) + n**2 * bits / 8
+    return operations * (1 + bits / 1000) * (4 if problem.matrix.is_complex else 1)
 
 
 def _worthwhile_shift(a: Array) -> float:
