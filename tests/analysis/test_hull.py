@@ -156,6 +156,10 @@ def test_complex_discs(rng):
     assert_witnessed(h, box)
 
 
+def test_a_range_beyond_the_doubles_needs_no_search():
+    assert ivexpm.hull(IntervalMatrix([[900]], [[901]]), timeout=0).converged
+
+
 def test_overflow_leaves_no_nan():
     h = ivexpm.hull(IntervalMatrix.from_midrad([[800, -1], [1, 0]], 0.1), timeout=0.2)
     loss = h.loss(h.outer)

@@ -12,7 +12,7 @@ from ivexpm.analysis.hull.model import build_model
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.rounding import ETA, UNIT, Array, add_down, add_up, gamma
+from ivexpm.arithmetic.rounding import ETA, LARGEST, UNIT, Array, add_down, add_up, gamma
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.problem import Problem
 
@@ -71,7 +71,8 @@ class Search:
         return np.nan_to_num(self.rtol / 2 * width + floor, posinf=0.0)
 
     def open_goals(self) -> Array:
-        return ~(self.proved() <= self.reached + self.tolerance())
+        enough = np.maximum(self.reached + self.tolerance(), -LARGEST)  # or beyond the doubles
+        return ~(self.proved() <= enough)
 
     def steps(self) -> Iterator[None]:
         """Work in short steps, until nothing more can be gained."""
