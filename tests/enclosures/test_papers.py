@@ -135,6 +135,7 @@ def test_the_block_diagonal_basis_keeps_jordan_blocks_together(rng):
     reduced = np.linalg.solve(basis, matrix @ basis)
     apart = np.abs(np.subtract.outer(reduced.diagonal(), reduced.diagonal())) > 1
     assert np.linalg.cond(basis) < 1e3
+    assert basis.dtype == float
     assert apart.sum() == 12
     assert np.abs(reduced[apart]).max() < 1e-11
 

@@ -91,3 +91,13 @@ def test_a_very_narrow_box_is_barely_wider_than_its_range(rng):
     assert x.width_norm < ivexpm.expm(box, method="affine").width_norm / 2
     for member in members(box, rng, 8):
         assert_encloses(x, arb_expm(member))
+
+
+@pytest.mark.parametrize("turn", [np.asarray, np.transpose])
+def test_a_large_block_triangular_matrix(rng, turn):
+    matrix = rng.standard_normal((103, 103)) / 5
+    matrix[51:, :51] = 0
+    x = ivexpm.expm(turn(matrix))
+    assert x.digits > 15.5
+    assert not turn(x.width)[51:, :51].any()
+    assert_encloses(x, arb_expm(turn(matrix), bits=200))

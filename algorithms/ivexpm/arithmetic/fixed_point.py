@@ -23,7 +23,7 @@ from ivexpm.interruption import checkpoint
 NORMAL = sys.float_info.min  # 2^52 η, more than any product can lose to underflow
 # Radii stay above this share of the largest entry, and in large matrices smaller entries are
 # flushed to zero, so that BLAS meets no subnormal numbers, on which some processors crawl.
-FLOOR, FLUSH_SIZE = 2.0**-480, 100
+FLOOR, LARGE_SIZE = 2.0**-480, 100
 
 
 class Grid(NamedTuple):
@@ -34,12 +34,29 @@ class Grid(NamedTuple):
     error: float  # the relative error of a product with a tail, and of the sums that follow it
     size: int
     is_complex: bool
+    triangle: str  # "upper" or "lower" if the opposite quarter is zero by structure
 
     @classmethod
-    def of(cls, size: int, is_complex: bool, splits: int) -> Grid:
+    def of(cls, paths: Array, is_complex: bool, splits: int) -> Grid:
+        size, half = len(paths), len(paths) // 2
+        empty = {"upper": paths[half:, :half], "lower": paths[:half, half:]}
+        triangle = next((k for k, x in empty.items() if size > LARGE_SIZE and not x.any()), "")
         terms = max(size, 4)
         error = gamma((3 if is_complex else 1) * terms + 16)
-        return cls(splits, head_bits(terms, is_complex), error, size, is_complex)
+        return cls(splits, head_bits(terms, is_complex), error, size, is_complex, triangle)
+
+    def product(self, a: Array, b: Array) -> Array:
+        """a @ b, in half the operations if both are block triangular."""
+        if not self.triangle or a.shape != b.shape:
+            return a @ b
+        halves = slice(self.size // 2), slice(self.size // 2, None)
+        wide, narrow = halves if self.triangle == "upper" else halves[::-1]
+        result = np.empty_like(a)
+        for half in halves:
+            np.matmul(a[half, half], b[half, half], out=result[half, half])
+        np.matmul(a[wide], b[:, narrow], out=result[wide, narrow])
+        result[narrow, wide] = 0
+        return result
 
     def rounded(self, values: Array, exponent: int, out: Array) -> Array:
         """`values` rounded to multiples of 2^exponent."""
@@ -106,7 +123,7 @@ class FixedPoint:
             reach += modulus(words[1])
         tail += low
         floor = FLOOR * top + NORMAL
-        if grid.size > FLUSH_SIZE:
+        if grid.size > LARGE_SIZE:
             grid.rounded(tail, math.frexp(floor)[1] - 4, tail)
         size = modulus(tail)
         reach += size
@@ -134,25 +151,26 @@ class FixedPoint:
     def times(self, other: FixedPoint) -> Sum:
         checkpoint()
         a, b, grid, terms = self.heads, other.heads, self.grid, self.tail.shape[1]
+        product = grid.product
         bulk = math.ldexp(4.0 * terms, self.exponent + other.exponent)
-        high, low, slop = a[0] @ b[0], self.tail @ b[0], 0.0
+        high, low, slop = product(a[0], b[0]), product(self.tail, b[0]), 0.0
         if grid.splits == 1:
-            low += (a[0] + self.tail) @ other.tail
+            low += product(a[0] + self.tail, other.tail)
         else:
             rest = a[1] + self.tail
-            low += rest @ b[1]
+            low += product(rest, b[1])
             rest += a[0]
-            low += rest @ other.tail
-            rest = a[0] @ b[1]
-            rest += a[1] @ b[0]
+            low += product(rest, other.tail)
+            rest = product(a[0], b[1])
+            rest += product(a[1], b[0])
             high, rest = two_sum(high, rest)
             low += rest
             # Each second head is at most half a step of its grid.
             slop = (
                 grid.error * 4.0**-grid.bits / (4 if grid.is_complex else 8) + 8 * UNIT**2
             ) * bulk
-        rad = self.reach @ other.rad
-        rad += self.rad @ other.reach
+        rad = product(self.reach, other.rad)
+        rad += product(self.rad, other.reach)
         return Sum(high, low, rad, slop, bulk)
 
     def square(self) -> FixedPoint:
@@ -170,9 +188,9 @@ class Powers:
     COUNT = 4
     LEAST_EXPONENT = -60
 
-    def __init__(self, a: DoubleWord) -> None:
+    def __init__(self, a: DoubleWord, paths: Array) -> None:
         n, least = a.shape[0], self.LEAST_EXPONENT
-        self.grid = grid = Grid.of(n, a.is_complex, a.splits)
+        self.grid = grid = Grid.of(paths, a.is_complex, a.splits)
         words, radii = _storage(grid, (self.COUNT, n, n))
         self.each = each = [FixedPoint.of(a, grid, (words[:, 0], radii[:, 0]), least)]
         for k, (i, j) in enumerate([(0, 0), (0, 1), (1, 1)], 1):

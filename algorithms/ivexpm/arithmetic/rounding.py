@@ -76,8 +76,10 @@ def two_sum(a: Array, b: Array) -> tuple[Array, Array]:
     """Knuth's rounded sum and its exact error, which is NaN after an overflow."""
     total = a + b
     part = total - a
-    error = a - (total - part)
-    error += b - part
+    error = part - total  # (a - (total - part)) + (b - part), without temporaries
+    error += a
+    part -= b
+    error -= part
     return total, error
 
 

@@ -35,7 +35,7 @@ def normwise_exponential(a: DoubleWord, run: Run, paths: Array, shift: float = 0
     a = a.shift(Fraction(-shift)) if shift else a
     # A first scaling keeps the powers and their coefficients in range.
     early = max(math.frexp(float(a.magnitude().max()))[1] + a.shape[0].bit_length() - 20, 0)
-    powers = Powers(a / 2**early if early else a)
+    powers = Powers(a / 2**early if early else a, paths)
     del a
     norms = [power.norm() for power in powers.each]
     if not math.isfinite(sum(norms)):

@@ -47,22 +47,32 @@ def block_diagonal_basis(matrix: Array) -> Array:
     t, basis = scipy.linalg.schur(matrix)
     if not np.isfinite(t).all():
         raise np.linalg.LinAlgError("The Schur form overflows.")
-    if np.tril(t, -1).any():
-        t, basis = scipy.linalg.rsf2csf(t, basis)
     sylvester, exchange = scipy.linalg.get_lapack_funcs(("trsyl", "trexc"), (t,))
-    start, end = 0, 1
+
+    def past_block(row: int) -> int:
+        """A real Schur form keeps each conjugate pair in a 2 x 2 block, which must stay whole."""
+        return row + 2 if row + 1 < len(t) and t[row + 1, row] != 0 else row + 1
+
+    start, end = 0, past_block(0)
     while end < len(t):
         block, rest = slice(start, end), slice(end, None)
         coupling, scale, _ = sylvester(t[block, block], t[rest, rest], -t[block, rest], isgn=-1)
         if scale == 1 and np.abs(coupling).max() <= LARGEST_COUPLING:
             basis[:, rest] += basis[:, block] @ coupling
             t[block, rest] = 0
-            start, end = end, end + 1
+            start, end = end, past_block(end)
             continue
         # Growing by half keeps the cost cubic even if nothing ever splits off.
-        for _ in range(min(max((end - start) // 2, 1), len(t) - end)):
-            values = t.diagonal()
+        goal = min(end + max((end - start) // 2, 1), len(t))
+        while end < goal:
+            values = _schur_eigenvalues(t)
             nearest = end + np.abs(values[end:] - values[start:end].mean()).argmin()
             t, basis, _ = exchange(t, basis, nearest + 1, end + 1)
-            end += 1
+            end = past_block(end)
     return basis / np.linalg.norm(basis, axis=0)
+
+
+def _schur_eigenvalues(t: Array) -> Array:
+    """Both of a conjugate pair are given as the one in the upper half-plane."""
+    heights = np.sqrt(np.abs(t.diagonal(1))) * np.sqrt(np.abs(t.diagonal(-1)))
+    return t.diagonal() + 1j * (np.append(heights, 0) + np.append(0, heights))
