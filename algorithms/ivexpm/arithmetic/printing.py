@@ -4,7 +4,7 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from ivexpm.arithmetic.directed import DOWN, UP, exact
+from ivexpm.arithmetic.directed import UP, exact
 from ivexpm.arithmetic.scalars import from_mpf
 
 
@@ -38,22 +38,31 @@ def precise_text(ends: tuple[tuple, tuple], digits: int) -> str:
     return f"[{texts[0]}, {texts[1]}]"
 
 
-def inward_text(lower: float, upper: float) -> str:
-    """An interval within the given one, for bounds that are proved to be reached."""
-    digits = telling_digits(max(abs(lower), abs(upper)), abs(upper - lower))
+def inward_ends(lower: float, upper: float, digits: int | None = None) -> tuple[str, str] | None:
+    """An interval within the given one, for bounds that are proved to be reached; None if empty."""
+    digits = digits or telling_digits(max(abs(lower), abs(upper)), abs(upper - lower))
     low, high = decimal_text(lower, digits, ROUND_CEILING), decimal_text(upper, digits, ROUND_FLOOR)
-    return f"[{low}, {high}]" if Decimal(low) <= Decimal(high) else "empty"
+    return (low, high) if Decimal(low) <= Decimal(high) else None
+
+
+def inward_text(lower: float, upper: float) -> str:
+    ends = inward_ends(lower, upper)
+    return f"[{ends[0]}, {ends[1]}]" if ends else "empty"
+
+
+def printed_disc(mid: complex, rad: float, digits: int) -> tuple[str, str, Decimal]:
+    """The midpoint's parts as text, and a radius around them that holds the given disc."""
+    radius, texts = exact(rad), []
+    for part in map(exact, (mid.real, mid.imag)):
+        texts.append(decimal_text(part, digits, ROUND_HALF_EVEN))
+        low, high = sorted((part, Decimal(texts[-1])))
+        radius = UP.add(radius, UP.subtract(high, low))
+    return texts[0], texts[1], radius
 
 
 def disc_text(mid: complex, rad: float, digits: int) -> str:
-    """The disc around the printed midpoint that holds the given disc."""
-    radius, parts = exact(rad), []
-    for part in (mid.real, mid.imag):
-        parts.append(decimal_text(part, digits, ROUND_HALF_EVEN))
-        printed = Decimal(parts[-1])
-        gap = max(UP.subtract(printed, exact(part)), DOWN.subtract(printed, exact(part)).copy_abs())
-        radius = UP.add(radius, gap)
-    text = f"{parts[0]}{'' if parts[1].startswith('-') else '+'}{parts[1]}i"
+    real, imag, radius = printed_disc(mid, rad, digits)
+    text = f"{real}{'' if imag.startswith('-') else '+'}{imag}i"
     return f"({text}) ± {decimal_text(radius, min(digits, 3), ROUND_CEILING)}" if radius else text
 
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -118,11 +118,10 @@ def _outer_cells(matrix: IntervalMatrix, digits: int | None) -> Cells:
 
 def _inner_cells(lower: Array, upper: Array, digits: int | None) -> Cells:
     def cell(low: float, high: float) -> str:
-        shown = digits or printing.telling_digits(max(abs(low), abs(high)), abs(high - low))
-        first = printing.decimal_text(low, shown, ROUND_CEILING)
-        last = printing.decimal_text(high, shown, ROUND_FLOOR)
-        if Decimal(first) > Decimal(last):
+        ends = printing.inward_ends(low, high, digits)
+        if ends is None:
             return UNPROVED
+        first, last = ends
         return first if first == last else f"[{first}, {last}]"
 
     return [list(map(cell, *row)) for row in zip(lower.tolist(), upper.tolist(), strict=True)]

@@ -3,14 +3,14 @@
 import csv
 import io
 import json
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 import numpy as np
 
-from ivexpm.arithmetic.directed import UP, exact
+from ivexpm.arithmetic.directed import exact
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.arithmetic.printing import decimal_text, table_latex, table_text
+from ivexpm.arithmetic.printing import decimal_text, printed_disc, table_latex, table_text
 from ivexpm.arithmetic.rounding import ETA, LARGEST, Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.numerals import complex_text
@@ -200,13 +200,8 @@ def _within_range(text: str) -> str:
 
 
 def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
-    """The radius grows by as much as rounding moves the midpoint."""
-    radius, texts = exact(rad), []
-    for part in map(exact, (mid.real, mid.imag)):
-        texts.append(decimal_text(part, digits, ROUND_HALF_EVEN))
-        low, high = sorted((part, Decimal(texts[-1])))
-        radius = UP.add(radius, UP.subtract(high, low))
-    return *texts, decimal_text(radius, digits, ROUND_CEILING)
+    real, imag, radius = printed_disc(mid, rad, digits)
+    return real, imag, decimal_text(radius, digits, ROUND_CEILING)
 
 
 def _bracketed(parts: tuple[str, ...]) -> str:
