@@ -25,7 +25,7 @@ def expm(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Interval
     Parameters
     ----------
     A : IntervalMatrix, ParametricMatrix or array_like, shape (n, n)
-    t : number
+    t : number or interval
     method : str
         One of `ivexpm.methods()`.
     **options

@@ -36,9 +36,11 @@ POLISH_BUDGET, RESCUE_BUDGET = 3e5, 4e6
 
 
 class Refinement:
+    run: Run  # of the latest pass
+
     def __init__(self, problem: Problem, tracing: bool) -> None:
         self.problem = problem
-        self.run = Run(problem, {}, tracing=tracing, keep_zeros=True)
+        self.tracing = tracing
         self.used = ["double-word Taylor series"]
         self.exponents = np.zeros((), int)  # of the diagonal similarity that the passes work in
         self.slack = 0.0 if problem.is_point else 1e4 * _relative_radius(problem)
@@ -113,7 +115,7 @@ class Refinement:
         return a if time == 1 or a.rad.max() < np.inf else DoubleWord.of(time * box, splits)
 
     def _fresh_run(self) -> Run:
-        self.run = Run(self.problem, {}, tracing=self.run.tracing, keep_zeros=True)
+        self.run = Run(self.problem, {}, tracing=self.tracing, keep_zeros=True)
         return self.run
 
     def _add(self, name: str, x: Arithmetic) -> None:
@@ -137,14 +139,15 @@ class Refinement:
         """Where squaring cancels, a nearly diagonal form does not."""
         anywhere = np.ones(self.problem.paths.shape, bool)
         with contextlib.suppress(NoBasis, OverflowError):
-            change = similarity(self._start(2), "block-diagonal")
-            x = normwise_exponential(change.forward(self._start(2)), self._fresh_run(), anywhere)
+            a = self._start(2)
+            change = similarity(a, "block-diagonal")
+            x = normwise_exponential(change.forward(a), self._fresh_run(), anywhere)
             self._add("a block-diagonal transform", change.back(x))
 
     def _method(self, options: dict[str, int]) -> Arithmetic:
         settings = {"norm": "inf", "square": "plain", **options}
         x, self.run = enclose(
-            self.problem, "paterson-stockmeyer", settings, tracing=self.run.tracing, keep_zeros=True
+            self.problem, "paterson-stockmeyer", settings, tracing=self.tracing, keep_zeros=True
         )
         return x._precise or x._box
 
