@@ -20,10 +20,14 @@ DESCRIPTOR = (
 
 @dataclass(frozen=True)
 class ModelParts:
-    """`matrices` by their letters, and `names` by their kinds. Only A must be there."""
+    """`matrices` by their letters, and `names` by their kinds. Only A must be there.
+
+    `notes` are sentences on what the reader left out, or had to choose.
+    """
 
     matrices: dict[str, Matrix]
     names: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def ordered(self) -> list[Any]:
