@@ -26,6 +26,8 @@ def shown(value: object) -> str:
     """The start of a caller's value, on one line, for a message."""
     try:
         return " ".join(repr(value)[:200].split())[:40]
+    except IvexpmError:  # Printing a matrix may be interrupted.
+        raise
     except (ValueError, RecursionError):  # Python prints no integer beyond 4300 digits
         return "one so large"
 

@@ -94,6 +94,27 @@ def checkpoint() -> None:
             )
 
 
+@contextlib.contextmanager
+def give_up_after(seconds: float, cancel: threading.Event | None = None) -> Iterator[None]:
+    """Leave the block quietly once time is up. A caller's own limit is still an error."""
+    try:
+        with time_limit(seconds, cancel):
+            yield
+    except Interrupted:
+        checkpoint()
+
+
+@contextlib.contextmanager
+def suppress_refusal() -> Iterator[None]:
+    """Ignore an `IvexpmError`, unless it is an interruption, which says nothing about the input."""
+    try:
+        yield
+    except Interrupted:
+        raise
+    except IvexpmError:
+        pass
+
+
 def run_until(
     steps: Iterator[None],
     deadline: float,
@@ -113,9 +134,6 @@ def run_until(
         if report and now - reported >= REPORT_SECONDS:
             report()
             reported = time.monotonic()
-        try:
-            with time_limit(max(deadline - time.monotonic(), 0), cancel):
-                if next(steps, "finished") == "finished":
-                    return "stalled"
-        except Interrupted:
-            checkpoint()  # A caller's own limit is an error; ours ends the search above.
+        with give_up_after(max(deadline - time.monotonic(), 0), cancel):
+            if next(steps, "finished") == "finished":
+                return "stalled"

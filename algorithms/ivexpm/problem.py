@@ -21,6 +21,7 @@ from ivexpm.arithmetic.rounding import LARGEST, Array, quietly
 from ivexpm.arithmetic.scalars import Disc, as_disc
 from ivexpm.arithmetic.values import as_matrix, ball_of, box_of, in_doubles
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm.linalg.balancing import natural_exponents, rescaled
 from ivexpm.linalg.structure import is_metzler, reachable
 
@@ -190,6 +191,8 @@ def as_time(time: Any, name: str = "t") -> Fraction | Disc:
         return Fraction(time)
     try:
         span = IntervalMatrix(*time) if _is_pair(time) else IntervalMatrix(time)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"{name} must be a real number or an interval: {error}") from None
     if span.is_complex or np.size(span.rad) != 1 or not np.isfinite(span.rad).all():

@@ -17,6 +17,7 @@ from ivexpm.approximations.result import Approximation
 from ivexpm.arithmetic.rounding import SAFE_LOW, Array, as_complex
 from ivexpm.enclosures.sastre_choice import UNIT_ROUNDOFF, choose
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm.linalg.balancing import taming_exponents
 from ivexpm.linalg.structure import reachable
 
@@ -61,6 +62,8 @@ def sastre_in_better_units(a: Array, **options: Any) -> Approximation:
         return plain
     try:
         better = sastre(tamed, **options)
+    except Interrupted:
+        raise
     except IvexpmError:
         return plain
     magnified = reachable(a != 0) & (exponents < 0)

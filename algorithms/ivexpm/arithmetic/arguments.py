@@ -12,6 +12,7 @@ from ivexpm.arithmetic.environment import require_standard_doubles
 from ivexpm.arithmetic.number_types import Ends, are_neighbours, as_fraction, enclose_number
 from ivexpm.arithmetic.rounding import LARGEST
 from ivexpm.errors import BadIndex, IvexpmError, shown, type_name
+from ivexpm.interruption import Interrupted
 
 T = TypeVar("T")
 
@@ -21,6 +22,8 @@ def real_ends(name: str, value: object) -> Ends:
     require_standard_doubles()
     try:
         real, imaginary = enclose_number(value)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"{name} must be a number: {error}.") from None
     if any(imaginary):

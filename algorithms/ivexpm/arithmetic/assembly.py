@@ -15,6 +15,7 @@ from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.arithmetic.values import as_matrix, in_doubles
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
 
 Matrix = IntervalMatrix | ParametricMatrix
@@ -131,6 +132,8 @@ def _title(place: Place) -> str:
 def _as_block(value: Any, title: str) -> Matrix:
     try:
         return with_two_axes(value)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"In {title}: {error}") from None
 

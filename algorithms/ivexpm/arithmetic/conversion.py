@@ -12,6 +12,7 @@ from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.number_types import enclose_number, is_of
 from ivexpm.arithmetic.rounding import Array, as_complex, modulus
 from ivexpm.errors import IvexpmError, type_name
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE, MAX_STACK_ENTRIES
 
 
@@ -160,6 +161,8 @@ def _enclose_object(value: Any, index: tuple[int, ...]) -> tuple[float, ...]:
     """Lower and upper bounds on the real part, then on the imaginary part."""
     try:
         real, imaginary = enclose_number(value[()] if isinstance(value, np.ndarray) else value)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise entry_error(index, str(error)) from None
     return *real, *imaginary

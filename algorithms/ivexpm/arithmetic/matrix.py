@@ -33,6 +33,7 @@ from ivexpm.arithmetic.rounding import (
     sum_up,
 )
 from ivexpm.errors import BadIndex, IvexpmError, shown
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_PRECISE_SIZE, MAX_PRINTED_DIGITS, whole_number
 
 PRINTED_SIZE = 12  # larger matrices print their corners
@@ -306,6 +307,8 @@ class IntervalMatrix:
     def __getitem__(self, index: Any) -> IntervalMatrix:
         try:
             part = self._rearranged(lambda x: x[index])
+        except Interrupted:
+            raise
         except (IndexError, TypeError, ValueError, OverflowError) as error:  # NumPy raises all four
             raise BadIndex(f"{shown(index)} is no index for shape {self.shape}: {error}") from None
         if len(part.shape) > max(len(self.shape), 2):

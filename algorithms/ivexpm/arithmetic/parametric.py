@@ -18,6 +18,7 @@ from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, add_up, modulus, quietly
 from ivexpm.arithmetic.values import in_doubles
 from ivexpm.errors import IvexpmError, shown
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
 
 
@@ -66,6 +67,8 @@ class ParametricMatrix:
                 if generator.shape != box.shape:
                     raise IvexpmError(f"its shape is {generator.shape}, the centre's {box.shape}.")
                 refuse_where(np.isinf(generator.rad), "the entry is unbounded")
+            except Interrupted:
+                raise
             except IvexpmError as error:
                 raise IvexpmError(f"Generator {number}: {error}") from None
             box = box.widen(generator.rad) if generator.rad.any() else box

@@ -14,6 +14,7 @@ from ivexpm.cli.streams import write_output
 from ivexpm.enclosures import REGISTRY, Option
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files import FORMATS
+from ivexpm.interruption import Interrupted
 from ivexpm.systems.simulation import PRODUCT
 
 TABLE = "table"
@@ -211,6 +212,8 @@ def _checked(read: Callable[[str], Any]) -> Callable[[str], Any]:
             text = os.fsencode(text).decode(errors="replace")
         try:
             return read(text)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 

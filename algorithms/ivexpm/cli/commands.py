@@ -16,6 +16,7 @@ from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.registry import REGISTRY
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import files
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.problem import Problem
 from ivexpm.systems.simulation import simulate
@@ -91,6 +92,8 @@ def run_simulate(arguments: Namespace) -> None:
     _check_options(arguments.method, arguments.options)
     try:
         steps = whole_number("--steps", arguments.steps, 1, MAX_STEPS)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise UsageError(str(error)) from None
     step = arguments.step if arguments.time is None else arguments.time / steps
@@ -146,6 +149,8 @@ def _check_options(method: str, options: dict[str, Any]) -> None:
             )
     try:
         REGISTRY[method].check(options)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise UsageError(f"--{error}") from None
 

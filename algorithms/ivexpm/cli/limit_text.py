@@ -13,6 +13,7 @@ from ivexpm.formats import parse_cells
 from ivexpm.formats.brackets import split_outside
 from ivexpm.formats.layouts.rows import plain_rows
 from ivexpm.formats.messages import quoted
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
 from ivexpm.systems.system import System
 
@@ -110,6 +111,8 @@ def _number(text: str) -> tuple[float, float]:
         return end, end
     try:
         value = parse_cells([[text]])
+    except Interrupted:
+        raise
     except IvexpmError:
         value = None
     if not isinstance(value, IntervalMatrix) or value.is_complex:
@@ -120,6 +123,8 @@ def _number(text: str) -> tuple[float, float]:
 def _is_number(text: str) -> bool:
     try:
         _number(text)
+    except Interrupted:
+        raise
     except IvexpmError:
         return False
     return True

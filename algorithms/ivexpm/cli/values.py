@@ -11,6 +11,7 @@ from ivexpm.enclosures.registry import find_method
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse, parse_cells
 from ivexpm.formats.entries.numerals import read_number
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.problem import as_time
 
@@ -22,9 +23,13 @@ def time(text: str) -> Any:
     value: Any
     try:
         value = read_number(text)
+    except Interrupted:
+        raise
     except IvexpmError:
         try:
             value = parse_cells([[text]])
+        except Interrupted:
+            raise
         except IvexpmError:
             raise IvexpmError(
                 f"{text!r:.40} is not a time. Write one such as 0.1, -1/3 or '[0, 2]', "
@@ -59,6 +64,8 @@ class BoxText(NamedTuple):
 def box(text: str) -> BoxText:
     try:
         return BoxText(text, vector(text))
+    except Interrupted:
+        raise
     except IvexpmError:
         if not re.fullmatch(r"\s*\[[^\[\]]*\]\s*", text):
             raise

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from ivexpm.arithmetic.arguments import one_of, real_ends, real_number
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_ORDER, MAX_PRECISION, MAX_SQUARINGS, whole_number
 from ivexpm.linalg.norms import NORMS
 from ivexpm.linalg.transforms import TRANSFORMS
@@ -46,6 +47,8 @@ class Option:
 def _equals(value: object, number: float) -> bool:
     try:
         return real_ends("", value) == (number, number)
+    except Interrupted:
+        raise
     except IvexpmError:
         return False
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +16,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse_cells
 from ivexpm.formats.entries.formula_text import formula_texts
 from ivexpm.formats.entries.names import check_name
+from ivexpm.interruption import Interrupted, suppress_refusal
 
 Cells = tuple[tuple[str, ...], ...]
 
@@ -27,6 +27,8 @@ def linked_cells(A: ParametricMatrix) -> tuple[Cells, str]:
     """Cells in the parameters of A, and the lines that define those."""
     try:
         return _linked_texts(A, _named_ranges(A))
+    except Interrupted:
+        raise
     except (IvexpmError, OverflowError):  # Names and ranges are only labels, and may be unusable.
         return _linked_texts(A, {f"theta{k + 1}": (-1.0, 1.0) for k in range(len(A.parameters))})
 
@@ -111,7 +113,7 @@ def _parametric_texts(
 
     # A cell goes without its allowance for rounding only if reading it back is seen to hold A.
     tidy = linked
-    with suppress(IvexpmError):
+    with suppress_refusal():
         while tidy.any():
             cells = texts(tidy)
             held = _held(A, parse_cells(cells, definitions), list(ends))

@@ -26,7 +26,7 @@ from ivexpm.formats.layouts.labels import two_readings
 from ivexpm.formats.layouts.layout import split_cells
 from ivexpm.formats.layouts.surplus import surplus_error
 from ivexpm.formats.messages import OUT_OF_RANGE, cell_error, quoted
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 
 _BATCH = 2**14  # cells read at once: enough to hide NumPy's overhead, and few enough for the cache
 
@@ -88,6 +88,8 @@ def parse_cells(
             checkpoint()
             try:
                 lower[i, j], upper[i, j] = _enclose_cell(cells[i][j], i + 1, j + 1, defined, extras)
+            except Interrupted:
+                raise
             except IvexpmError as error:
                 may_be_label = (i, j) == (0, 0) and not defined.values
                 raise (may_be_label and surplus_error(cells)) or error from None
@@ -168,6 +170,8 @@ def _enclose_cell(
         if value.disc:
             extras.discs[place] = float_up(value.disc)
         return _at_midpoint(value.real, cell)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise cell_error(row, column, str(error)) from None
 

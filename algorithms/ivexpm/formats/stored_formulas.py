@@ -12,7 +12,7 @@ from ivexpm.arithmetic.ranges import FormulaChecker
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import cell_error, quoted
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_MATRIX_STEPS, MAX_POWER
 
 VERSIONS = ("1", "2")  # version 2 adds formulas, and is written only for them
@@ -66,6 +66,8 @@ def with_formulas(linear: object, lines: object) -> NonlinearMatrix:
                 formulas[i, j] = nodes[k]
             else:
                 nodes.append(_read_step(operation, words, nodes, count))
+        except Interrupted:
+            raise
         except ValueError:
             raise IvexpmError(f"The file's formulas are damaged at {quoted(line)}.") from None
         if len(nodes) > MAX_MATRIX_STEPS:
@@ -76,6 +78,8 @@ def with_formulas(linear: object, lines: object) -> NonlinearMatrix:
     for (i, j), formula in formulas.items():
         try:
             checker.check(formula)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             raise cell_error(i + 1, j + 1, str(error)) from None
     return NonlinearMatrix(linear, formulas)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ivexpm import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.lessons.discovery import natural_order
 from ivexpm_explorer.lessons.progress import MOST_BYTES, Prediction, StudentProgress, read_progress
 
@@ -50,6 +51,8 @@ def read_folder(folder: Path) -> tuple[Students, list[str]]:
                 raise IvexpmError("It is not an ordinary file.")
             with path.open("rb") as file:
                 students[relative.as_posix()] = read_progress(file.read(MOST_BYTES + 1))
+        except Interrupted:
+            raise
         except (IvexpmError, OSError) as error:
             cause = f"{error.strerror}." if isinstance(error, OSError) else error
             skipped.append(visible(f"Skipped {relative.as_posix()}. {cause}"))

@@ -1,9 +1,7 @@
 """A block of a spreadsheet, pasted into one cell of the editor."""
 
-from contextlib import suppress
-
-from ivexpm import IvexpmError
 from ivexpm.formats import split_cells
+from ivexpm.interruption import suppress_refusal
 from ivexpm_explorer.session.state import Cells, check_size, square_cells
 
 ROW_END = "\N{LINE SEPARATOR}"  # A text box drops new lines, so controls.js sends this instead.
@@ -18,7 +16,7 @@ def with_block(cells: Cells, row: int, column: int, text: str) -> Cells:
     lines = text.strip(ROW_END).split(ROW_END)
     block = [[cell.strip() for cell in line.split("\t")] for line in lines]
     # The reader knows decimal commas and other separators, but may take a row for a heading.
-    with suppress(IvexpmError):
+    with suppress_refusal():
         read = split_cells("\n".join(lines))
         if len(read) == len(block) and ("\t" not in text or len(read[0]) == len(block[0])):
             block = read

@@ -7,6 +7,7 @@ import traitlets
 
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.formats import parse_cells
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.evaluation import TypedProblem
 from ivexpm_explorer.session.examples import OPENING
 from ivexpm_explorer.session.matrix_text import editor_texts
@@ -69,6 +70,8 @@ class MatrixTrait(traitlets.HasTraits):
             return state.given[1]
         try:
             return TypedProblem.of(settings).matrix
+        except Interrupted:
+            raise
         except IvexpmError:
             return None
 

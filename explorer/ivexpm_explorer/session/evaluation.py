@@ -12,6 +12,7 @@ from ivexpm.analysis.explanation import Explanation
 from ivexpm.formats import parse_cells
 from ivexpm.formats.entries.definitions import read_definitions
 from ivexpm.formats.entries.numerals import read_number
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.state import Cells, Settings
 
 
@@ -34,6 +35,8 @@ def _blaming(field: str, prefix: str = "") -> Iterator[None]:
 def _number(text: str) -> Fraction:
     try:
         return read_number(text)
+    except Interrupted:
+        raise
     except IvexpmError:
         raise IvexpmError(f"write one number, such as 2, 1e-3 or 1/3, not {text[:40]!r}.") from None
 

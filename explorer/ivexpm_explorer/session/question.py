@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from ivexpm import IntervalMatrix, IvexpmError, System, reach, verify
 from ivexpm.formats import parse_cells, split_cells
 from ivexpm.formats.layouts.rows import plain_rows
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import Interrupted, suppress_refusal
 from ivexpm.systems.boxes import as_box
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.verify import Verification
@@ -59,7 +59,7 @@ def _limit(cell: str) -> tuple[float, float]:
 
 
 def _real(text: str) -> IntervalMatrix:
-    with suppress(IvexpmError):
+    with suppress_refusal():
         if isinstance(value := parse_cells([[text]]), IntervalMatrix) and not value.is_complex:
             return value
     raise IvexpmError(f"{text[:40]!r} is no limit. Write intervals such as [-1, 1] or [-inf, 2].")

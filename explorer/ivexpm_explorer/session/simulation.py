@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -14,7 +13,7 @@ from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.analysis.illustrations import trajectories
 from ivexpm.analysis.illustrations.trajectories import SampledMembers
 from ivexpm.formats.entries.numerals import read_number
-from ivexpm.interruption import Interrupted, time_limit
+from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
 from ivexpm.ode import Simulation
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
@@ -190,6 +189,8 @@ def set_up(settings: Settings) -> Setup:
         text = values[name].strip() or default
         try:
             reader(text)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             if question:  # A verdict about the default would answer another question.
                 raise InputError(name, str(error), None, None) from error
@@ -221,6 +222,7 @@ def shown_run(settings: Settings) -> tuple[Setup, Simulation]:
         try:
             return replace(setup, product=product), setup.run(product)
         except IvexpmError as error:
+            checkpoint()  # Only the run's own time limit is a failure of that product.
             failures.append(error)
     raise IvexpmError(f"No enclosure could be computed. {failures[0]}")
 
@@ -254,7 +256,7 @@ def tightened(
 
     if is_loose(setup, run):
         asked = setup.matrix, setup.start, setup.end
-        with suppress(IvexpmError):  # The run is valid as it stands.
+        with suppress_refusal():  # The run is valid as it stands.
             ivexpm.reach(*asked, steps=setup.steps, rtol=RTOL, progress=narrow, cancel=cured)
     return run
 
@@ -299,6 +301,7 @@ class _Work:
             run = self.setup.run(product, lambda done, total: self.report(done / total, title))
             self.add(runs={**found.runs, product: run})
         except IvexpmError as error:
+            checkpoint()  # A newer edit is not a lack of time.
             why = "Too slow. Try fewer steps, a smaller matrix or another method."
             why = why if isinstance(error, Interrupted) else str(error)
             self.add(failures={**found.failures, product: why})
@@ -323,26 +326,26 @@ class _Work:
             self.setup.matrix, VERDICT_SECONDS, progress=lambda _: self.report(None, "Stability")
         )
         if self.setup.drift and proof.verdict != "unstable":
-            with suppress(Interrupted), time_limit(VERDICT_SECONDS):
+            with give_up_after(VERDICT_SECONDS):
                 self.add(is_stable_under_drift=any(r.stable for r in self.found.runs.values()))
         self.add(stability=proof, out_of_time=proof.status == "timeout")
 
     def estimate_shares(self) -> None:
         A, question = self.asked.matrix, self.asked.question
         if question or (isinstance(A, ivexpm.ParametricMatrix) and not self.asked.drift):
-            with suppress(IvexpmError), time_limit(SPAN_SECONDS):
+            with suppress_refusal(), give_up_after(SPAN_SECONDS):
                 question = question or Question(ivexpm.System(A), None, False, None)
                 self.add(shares=width_shares(question, self.asked.start, self.found.end))
 
     def compare(self) -> None:
         setup = self.setup
         # A method that fails here fails in the runs too, which say why.
-        with suppress(IvexpmError), time_limit(SPAN_SECONDS):
+        with suppress_refusal(), give_up_after(SPAN_SECONDS):
             self.add(chosen=ivexpm.explain(setup.matrix, setup.step, **setup.method).options)
         for product in SECONDS_EACH:
             if product not in self.found.runs and product not in self.found.failures:
                 self.run(product)
-            with suppress(IvexpmError), time_limit(VERDICT_SECONDS):
+            with suppress_refusal(), give_up_after(VERDICT_SECONDS):
                 is_proof = product in self.found.runs and self.found.runs[product].stable
                 self.add(decays={**self.found.decays, product: is_proof})
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from ivexpm import IvexpmError
 from ivexpm.formats.entries.numerals import read_number
+from ivexpm.interruption import Interrupted
 
 _DEFINITION = re.compile(r"([^;=\r\n]+)=[ \t]*([^;=\r\n]*[^;=\s])")
 _PLUS_MINUS = re.compile(r"(.+?)(\s*(?:±|\+/?-)\s*)([^%]+?)(\s*%)?")
@@ -39,6 +40,8 @@ def tolerances(definitions: str) -> list[Tolerance]:
     for match in _DEFINITION.finditer(definitions):
         try:
             centre, radius = _centre_and_radius(match[2])
+        except Interrupted:
+            raise
         except IvexpmError:
             centre = radius = Fraction(0)
         percent = 100 * radius / abs(centre) if centre and 0 <= radius < 100 * abs(centre) else None

@@ -1,7 +1,6 @@
 """What an opened file or a pasted text does to the settings. The library's reader reads both."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +15,7 @@ from ivexpm.formats.files.variables import Matrix, Variables
 from ivexpm.formats.models.parts import LETTERS, ModelParts
 from ivexpm.formats.models.reading import read_model
 from ivexpm.formats.models.stored import is_stored_model
+from ivexpm.interruption import Interrupted, suppress_refusal
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.saved import FORMAT, from_json
 from ivexpm_explorer.session.state import MAX_SIZE, Cells, Settings
@@ -79,11 +79,15 @@ def read_paste(text: str, parameters: str, mendable_size: int) -> tuple[Cells, s
         return cells, own or parameters
     try:
         return _read_matrix(text.encode(errors="replace"), "", parameters)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         if not error.column or (typed := _as_typed(text, parameters)) is None:
             raise
         try:
             parse_cells(*typed)
+        except Interrupted:
+            raise
         except IvexpmError as fault:
             if fault.column and len(typed[0]) <= mendable_size:
                 return typed
@@ -96,15 +100,19 @@ def _read_matrix(data: bytes, name: str, parameters: str) -> tuple[Cells, str]:
     typed = _as_typed(text, parameters) if text else None
     try:
         matrix = read_bytes(data, name, MAX_SIZE)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         # The cells may use names that only the page defines.
         if not (text and typed and parameters.strip() and typed[1] == parameters):
             raise
         try:
             matrix = read_bytes(f"{text}\n{parameters}".encode(), name, MAX_SIZE)
+        except Interrupted:
+            raise
         except IvexpmError:
             raise error from None
-    with suppress(IvexpmError):
+    with suppress_refusal():
         if typed and _same(parse_cells(*typed), matrix):
             return typed
     cells, own = editor_texts(matrix)
@@ -114,6 +122,8 @@ def _read_matrix(data: bytes, name: str, parameters: str) -> tuple[Cells, str]:
 def _as_text(data: bytes) -> str | None:
     try:
         return decode(data)
+    except Interrupted:
+        raise
     except IvexpmError:
         return None
 
@@ -121,6 +131,8 @@ def _as_text(data: bytes) -> str | None:
 def _as_typed(text: str, parameters: str) -> tuple[Cells, str] | None:
     try:
         cells, own = editor_texts(text)
+    except Interrupted:
+        raise
     except IvexpmError:
         return None
     return cells, own or parameters

@@ -9,6 +9,7 @@ import traitlets
 
 from ivexpm import IvexpmError, gallery
 from ivexpm.gallery import Example
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.blocks import is_block, with_block
 from ivexpm_explorer.session.driven import MatrixTrait, opening_state
 from ivexpm_explorer.session.evaluation import InputError, TypedProblem
@@ -237,6 +238,8 @@ class MatrixEditor(MatrixTrait, StillBox):
     def _paste_block(self, row: int, column: int, text: str) -> None:
         try:
             self._state.update(cells=with_block(self._state.settings.cells, row, column, text))
+        except Interrupted:
+            raise
         except IvexpmError as error:
             self.error.say(f"Nothing was pasted. {error}")
         self._show_cells()  # The box holds the whole block, even if no cell has changed.
@@ -272,6 +275,8 @@ class MatrixEditor(MatrixTrait, StillBox):
         try:
             defined = self._state.settings.parameters
             cells, parameters = read_paste(self.paste_box.value, defined, MAX_GRID)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             self.paste_error.say(str(error))
             return

@@ -5,6 +5,7 @@ from typing import Any
 
 from ivexpm import IvexpmError
 from ivexpm.formats.files.variables import Variables
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.state import MAX_SIZE, Cells, Settings, State
 from ivexpm_explorer.session.text import reason
 from ivexpm_explorer.session.uploads import with_variable
@@ -28,6 +29,8 @@ class VariablePicker:
         self._file, self._variables, self._fault, self._taken = file[:80], variables, "", {}
         try:
             self.pick(variables.default())
+        except Interrupted:
+            raise
         except IvexpmError:
             self._draw()
 

@@ -1,6 +1,5 @@
 """Sampled solutions of x' = A x, and a time span that shows them well. Nothing here is proved."""
 
-import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,7 @@ from ivexpm.arithmetic.rounding import Array, quietly, times_up
 from ivexpm.arithmetic.values import as_matrix
 from ivexpm.enclosures.pipeline import expm
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import checkpoint, suppress_refusal
 from ivexpm.systems.simulation import simulate
 
 Matrix = IntervalMatrix | ParametricMatrix
@@ -122,7 +121,7 @@ def readable_span(A: Matrix, members: SampledMembers, start: IntervalMatrix, ste
         samples = sample_solutions(members, start, span, steps)
         extent = max(np.ptp(part(samples), axis=(0, 1)).max() for part in (np.real, np.imag))
         allowed = 0.2 * extent + 2 * spread(samples).max()
-        with contextlib.suppress(IvexpmError):
+        with suppress_refusal():
             ends = start, expm(A, span) @ start
             if all(
                 simulate(A, x, span / steps, 1, product="pairwise").between.width.max() <= allowed

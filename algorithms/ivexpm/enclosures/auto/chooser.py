@@ -95,8 +95,10 @@ def within_structure(problem: Problem, record: AttemptLog) -> IntervalMatrix:
         proved = [x for x in (corners, structure.known_beforehand()) if x is not None]
         known = functools.reduce(operator.and_, proved) if proved else None
         x = enclose_uncertain(problem, record, known)
-    except IvexpmError as refusal:  # where the norm of tA overflows, structure may still answer
-        if isinstance(refusal, Interrupted) or structure.known_beforehand() is None:
+    except Interrupted:
+        raise
+    except IvexpmError:  # where the norm of tA overflows, structure may still answer
+        if structure.known_beforehand() is None:
             raise
         x = structure.entries
     tightened = structure.tighten(x)

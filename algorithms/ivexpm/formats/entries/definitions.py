@@ -19,7 +19,7 @@ from ivexpm.formats.entries.values import Value
 from ivexpm.formats.layouts.displays import LINE_ENDS, check_text, clean_text, is_heading
 from ivexpm.formats.layouts.layout import keep_names
 from ivexpm.formats.messages import OUT_OF_RANGE, quoted
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_PARAMETERS
 
 MAX_DEFINITIONS = 4 * MAX_PARAMETERS  # constants count too
@@ -116,6 +116,8 @@ def read_definitions(text: str) -> Definitions:
             _check_count(len(definitions.values) + 1)
             try:
                 _define(line, definitions, words)
+            except Interrupted:
+                raise
             except IvexpmError as error:
                 raise IvexpmError(f"In the definition {quoted(line)}: {error}") from None
     return definitions

@@ -25,6 +25,7 @@ from ivexpm.formats.files.guards import (
 )
 from ivexpm.formats.files.sparse import expand_pointers, to_dense
 from ivexpm.formats.files.variables import Variable, Variables, keep
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_NESTING
 
 _HEADER = 128
@@ -124,6 +125,8 @@ class _Level5:
         _, _, shape, name = self._peek(packed)
         try:
             check_dimensions(shape, self._max_size)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             self._count_part()
             return {name: Variable.refused(error, tuple(shape))}

@@ -12,6 +12,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.decimals import enclose_decimal, read_size
 from ivexpm.formats.files.guards import check_dimensions
 from ivexpm.formats.messages import quoted
+from ivexpm.interruption import Interrupted
 
 _BANNER = re.compile(r"\s*+%%?[ \t]*+MatrixMarket([^\n]{0,200})", re.IGNORECASE)
 _DATA_LINE = re.compile(r"^[^\S\n]*+([^%\s].*)", re.MULTILINE)
@@ -41,6 +42,8 @@ def read_matrix_market(text: str, max_size: int) -> IntervalMatrix:
                 decimal = word.replace("D", "e").replace("d", "e")  # Fortran's exponent
                 ends[part, 0, i, j], ends[part, 1, i, j] = enclose_decimal(decimal)
         lines.expect_end()
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"In line {lines.number}: {error}") from None
     refuse_where(

@@ -21,7 +21,7 @@ from ivexpm.formats.files.decimals import enclose_decimal, read_size
 from ivexpm.formats.files.sparse import to_dense
 from ivexpm.formats.files.variables import Enclosed, Shape, Variable
 from ivexpm.formats.messages import quoted
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 
 _BATCH = 2**14
 _WORD = re.compile(r"[#%].*+|(\S++)")
@@ -65,6 +65,8 @@ def as_variable(numbers: Numbers) -> Variable:
     if numbers.kind in ("range", "double_range"):
         try:
             return _range(numbers)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             return Variable.refused(error)
     for kinds, read in _READERS:

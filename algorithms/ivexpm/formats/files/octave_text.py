@@ -10,6 +10,7 @@ from ivexpm.formats.files.decimals import read_size
 from ivexpm.formats.files.guards import check_parts
 from ivexpm.formats.files.variables import Shape, Variable, Variables, keep
 from ivexpm.formats.messages import quoted
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_NESTING
 
 _MARK = r"[ \t]*+[#%][ \t]*+"
@@ -52,6 +53,8 @@ class _Scanner:
         try:
             while self._skip(_COMMENTS) < len(self._text):
                 records.append(self._record(0))
+        except Interrupted:
+            raise
         except IvexpmError as error:
             line = self._text.count("\n", 0, self._at) + 1
             raise IvexpmError(f"In line {line} of Octave's text format: {error}") from None

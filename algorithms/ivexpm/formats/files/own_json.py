@@ -18,6 +18,7 @@ from ivexpm.formats.messages import cell_error, quoted
 from ivexpm.formats.precise import with_stored_digits
 from ivexpm.formats.stored_formulas import VERSIONS, with_formulas
 from ivexpm.formats.writers import JSON_FORMAT
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_MATRIX_STEPS
 
 _PREAMBLE = re.compile(r"(?:\s*+(?://|#|```).*+)*+")  # comments, or the start of a Markdown block
@@ -127,6 +128,8 @@ def _bounds(data: dict[str, Any], key: str, shape: tuple[int, int]) -> Array:
             try:
                 for cell in map(str, row):
                     pairs.append(_INFINITIES.get(cell) or enclose_decimal(cell))
+            except Interrupted:
+                raise
             except IvexpmError as error:
                 raise cell_error(i + 1, len(pairs) + 1, str(error)) from None
             ends[:, i] = np.reshape(pairs, (-1, 2)).T

@@ -16,6 +16,7 @@ from ivexpm.formats.files.numpy_files import read_npy, read_npz
 from ivexpm.formats.files.variables import Matrix, Variables
 from ivexpm.formats.files.workbook import read_workbook
 from ivexpm.formats.reader import parse_table
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_FILE_BYTES, MAX_SIZE, whole_number
 
 _UNREAD_ARCHIVES = {  # by a member that only they have
@@ -161,6 +162,8 @@ def _decoded(data: bytes, name: str) -> str:
     refuse_unread_binary(data)
     try:
         return decode(data)
+    except Interrupted:
+        raise
     except IvexpmError:
         if (suffix := os.path.splitext(name)[1].lower()) in _BINARY_SUFFIXES:
             raise IvexpmError(f"The file is damaged, or is no {suffix} file.") from None

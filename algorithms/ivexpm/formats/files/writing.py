@@ -14,6 +14,7 @@ from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.formats import writers
 from ivexpm.formats.files.numpy_files import write_npz
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_FILE_BYTES
 
 FORMATS = ("json", "csv", "npz", "latex", "intlab", "julia", "text")
@@ -85,6 +86,8 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
+    except Interrupted:
+        raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise IvexpmError(f"Cannot write {os.fspath(path)!r}: {cause}.") from error

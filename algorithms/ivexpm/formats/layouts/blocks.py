@@ -7,7 +7,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.numerals import PLAIN
 from ivexpm.formats.layouts.grid import check_shape
 from ivexpm.formats.layouts.labels import Grid, without_blanks, without_labels
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 
 _ROLE = re.compile(
     r"(?:\w[ _])?(?:(?P<lower>lower|low|lo|lb|inf(?=[ :=]*$)|infimum|min|minimum)"
@@ -56,6 +56,8 @@ def combine(blocks: dict[str, Grid]) -> Grid:
     for name in names:
         try:
             check_shape(blocks[name])
+        except Interrupted:
+            raise
         except IvexpmError as error:
             raise IvexpmError(f"In {name}: {error}", row=error.row) from None
     first, second = (blocks[name] for name in names)

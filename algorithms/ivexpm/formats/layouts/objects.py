@@ -11,6 +11,7 @@ from ivexpm.formats.layouts.blocks import combine, role_of
 from ivexpm.formats.layouts.grid import check_shape, check_size
 from ivexpm.formats.layouts.labels import Grid
 from ivexpm.formats.messages import cell_error, quoted
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_NESTING
 
 _START = re.compile(r'\s*+\{\s*+"[^"]*+"\s*+:')
@@ -77,6 +78,8 @@ def _grid(data: dict[str, Any], key: str) -> Grid:
                 )
     try:
         check_shape(rows)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"In {quoted(key)}: {error}", row=error.row) from None
     return rows

@@ -10,7 +10,7 @@ from ivexpm.formats.entries.bounds import PLUS_MINUS
 from ivexpm.formats.entries.numerals import PLAIN
 from ivexpm.formats.layouts.grid import MOST_CELLS, SPARE, check_size
 from ivexpm.formats.messages import TOO_DEEP, cell_error, quoted
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_NESTING
 
 _MARK = re.compile(r"[\[\](){}<>,;]|\s+|\Z")
@@ -62,6 +62,8 @@ def is_one_entry(text: str) -> bool:
         return True
     try:
         return sum(len(row.cells) for row in _scan(text, 1)) <= 1 and not text.endswith(";")
+    except Interrupted:
+        raise
     except IvexpmError:
         return False
 

@@ -1,7 +1,6 @@
 """What stands to the right of `B =`. The matrices before it settle what `[1, 2]` means."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ivexpm.formats.layouts.layout import keep_names, split_cells
 from ivexpm.formats.layouts.rows import is_one_entry
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
+from ivexpm.interruption import suppress_refusal
 from ivexpm.limits import MAX_SIZE
 
 _TWO = r"\[[^\[\];,\n]++,[^\[\];,\n]++\]"
@@ -77,7 +77,7 @@ def _interval_or_row(
         return parse_cells([[pair]], definitions)
     ends = [end.strip() for end in pair[1:-1].split(",")]
     interval = None
-    with suppress(IvexpmError):
+    with suppress_refusal():
         interval = parse_cells([[pair]], definitions)
     if interval is None or not _may_be_one_entry(letter, earlier):
         return parse_cells([ends], definitions)

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from ivexpm import IvexpmError, bounds
 from ivexpm.analysis.explanation import Explanation
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.plots.drawing import Dots, Figure, Line, Mark, positive_range
 from ivexpm_explorer.session.text import about
 
@@ -35,6 +36,8 @@ class BoundCurves:
 def _bound(curve: int, norm: float, order: int) -> float:
     try:
         return CURVES[curve][2](norm, order)
+    except Interrupted:
+        raise
     except IvexpmError:  # The order is outside this bound's range.
         return math.inf
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -10,9 +9,8 @@ from typing import Any
 import ipywidgets as w
 
 import ivexpm
-from ivexpm import IvexpmError
 from ivexpm.enclosures import REGISTRY
-from ivexpm.interruption import checkpoint, time_limit
+from ivexpm.interruption import checkpoint, give_up_after, suppress_refusal
 from ivexpm_explorer.session.evaluation import Evaluation, TypedProblem
 from ivexpm_explorer.session.state import Settings, State
 from ivexpm_explorer.session.text import about
@@ -68,7 +66,7 @@ def find_cure(shown: Evaluation, way: Way) -> Cure | None:
     for other in _candidates(shown, way):
         checkpoint()
         # A way that refuses the matrix, or is slow, is no cure.
-        with suppress(IvexpmError), time_limit(SECONDS_EACH):
+        with suppress_refusal(), give_up_after(SECONDS_EACH):
             found = ivexpm.expm(problem.matrix, problem.time, other.method, **other.options)
             if math.isfinite(found.width_norm) and LEAST_GAIN * found.width_norm <= width:
                 tried.append((other, found.width_norm))

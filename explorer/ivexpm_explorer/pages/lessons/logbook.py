@@ -8,6 +8,7 @@ import anywidget
 import traitlets
 
 from ivexpm import IvexpmError
+from ivexpm.interruption import Interrupted
 from ivexpm_explorer.lessons.discovery import LessonFile
 from ivexpm_explorer.lessons.progress import MOST_NAME_LETTERS, StudentProgress, read_progress
 from ivexpm_explorer.widgets.parts import static_text
@@ -57,6 +58,8 @@ class Logbook(anywidget.AnyWidget):
         try:
             kept = read_progress(text) if text else StudentProgress()
             self.keeping, self._problem = True, ""
+        except Interrupted:
+            raise
         except IvexpmError as error:  # It may be a later release's, so it is not overwritten.
             kept, self.keeping = StudentProgress(), False
             self._problem = f" Your earlier progress cannot be read, so this is not kept. {error}"
