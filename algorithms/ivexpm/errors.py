@@ -1,5 +1,9 @@
 """The one exception that ivexpm raises, and the wording that its messages share."""
 
+import inspect
+import os
+import warnings
+
 
 class IvexpmError(ValueError):
     """Bad input, an unknown option, or a method that does not apply.
@@ -20,6 +24,14 @@ class IvexpmError(ValueError):
 
 class BadIndex(IvexpmError, IndexError):
     """An index that names no entry. As an `IndexError` it also ends a loop over a matrix."""
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning at the caller's own line, however deep in the library we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def shown(value: object) -> str:

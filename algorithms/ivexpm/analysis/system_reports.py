@@ -45,6 +45,7 @@ def reach_json(tube: Reach, system: System, step: Fraction) -> str:
         step=str(step),
         times=time_texts(step, tube.between.shape[0]),
         **_tube_bounds(tube),
+        question=_asked(tube),
     )
 
 
@@ -67,7 +68,8 @@ def verification_csv(result: Verification, system: System, limits: IntervalMatri
             text_up(float(value.upper)),
         )
     head = ["output", "verdict", *columns, "witness_time", "witness_lower", "witness_upper"]
-    return csv_text([head, *rows])
+    asked = as_text(" ".join(_asked(result)))
+    return csv_text([[*head, "question"], *([*row, asked] for row in rows)])
 
 
 def verification_json(result: Verification, system: System, limits: IntervalMatrix) -> str:
@@ -78,15 +80,18 @@ def verification_json(result: Verification, system: System, limits: IntervalMatr
         outputs=system.outputs,
         **_span_bounds(result, limits),
         witness=result.witness and _witness_record(result.witness, system),
+        question=_asked(result),
     )
 
 
 def stability_csv(result: Stability) -> str:
-    """One row. The witness's parameters follow, each in a column of its name."""
+    """One row. The witness's parameters follow, each in a column of its name, then the question."""
     values = result.witness.parameters if result.witness else {}
     head = ["verdict", "status", "growth_rate", "reason", *map(as_text, values)]
     row = [result.verdict, result.status, result.growth_rate, as_text(result.reason)]
-    return csv_text([head, [*row, *values.values()]])
+    return csv_text(
+        [[*head, "question"], [*row, *values.values(), as_text(" ".join(_asked(result)))]]
+    )
 
 
 def stability_json(result: Stability) -> str:
@@ -110,7 +115,12 @@ def stability_json(result: Stability) -> str:
             "bound": text_down(witness.bound),
             "time": repr(float(witness.time)),
         },
+        question=_asked(result),
     )
+
+
+def _asked(result: Reach | Verification | Stability) -> list[str]:
+    return result.question.sentences() if result.question else []
 
 
 def _tube_bounds(tube: Reach) -> dict[str, dict[str, list[list[str]]]]:

@@ -67,7 +67,7 @@ def run_verify(arguments: Namespace) -> int:
 
 def run_stability(arguments: Namespace) -> int:
     destination = Destination.for_report(arguments)
-    A = _read_system(arguments).A if arguments.variable is None else read_matrix(arguments)
+    A = _read_system(arguments) if arguments.variable is None else read_matrix(arguments)
     spent = _clock(arguments.timeout)
     with progress_bar("Deciding") as report:
 
@@ -99,8 +99,7 @@ def _clock(timeout: float) -> Callable[[], float]:
 
 def _read_system(arguments: Namespace) -> System:
     is_piped = arguments.file == "-"
-    parts = read_model(streams.read_input()) if is_piped else load_model(arguments.file)
-    return System(*parts.ordered, **parts.names)
+    return System(read_model(streams.read_input()) if is_piped else load_model(arguments.file))
 
 
 def _chosen(system: System, words: list[str] | None) -> System:

@@ -11,6 +11,7 @@ from ivexpm.arithmetic.short_text import number_text
 from ivexpm.cli.streams import harmless
 from ivexpm.cli.tables import ENDINGS, UNPROVED, Look, in_blocks, inner_cells, outer_cells, prose
 from ivexpm.formats.cell_text import plain_cells
+from ivexpm.systems.question import Question
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
 from ivexpm.systems.system import System
@@ -45,6 +46,7 @@ def reach_table(tube: Reach, system: System, step: Fraction, look: Look) -> str:
     sections = [
         in_blocks([head, *rows], look.width, ["t", *times]),
         f"Over all times, also between the steps:\n{whole}",
+        _asked(tube.question, look),
         prose([*LEGEND, ENDINGS[tube.status].format(share=int(100 * tube.settled))], look),
     ]
     return "\n\n".join(sections) + "\n"
@@ -60,16 +62,22 @@ def verification_table(
     else:
         proved = "Proved: every output stays within its limits."
         sentence, rest = proved if result.verdict == "proved" else UNDECIDED[result.status], [table]
-    return "\n\n".join([prose([sentence], look), *rest, prose(LEGEND, look)]) + "\n"
+    sections = [prose([sentence], look), _asked(result.question, look), *rest, prose(LEGEND, look)]
+    return "\n\n".join(sections) + "\n"
 
 
 def stability_table(result: Stability, look: Look) -> str:
     advice = " Raise --timeout." if result.status == "timeout" else ""
     sections = [prose([f"{result.verdict.capitalize()}. {harmless(result.reason)}{advice}"], look)]
+    sections.append(_asked(result.question, look))
     if result.witness:
         member = in_blocks(outer_cells(result.witness.matrix, look.digits or 6), look.width)
         sections.append(f"That member lies within\n{member}")
     return "\n\n".join(sections) + "\n"
+
+
+def _asked(question: Question | None, look: Look) -> str:
+    return prose([harmless(line) for line in question.sentences()] if question else [], look)
 
 
 def _span_table(

@@ -10,14 +10,16 @@ from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.scalars import Disc
-from ivexpm.errors import IvexpmError, shown
+from ivexpm.errors import IvexpmError, shown, warn
 from ivexpm.formats import parse
+from ivexpm.interruption import Interrupted
 from ivexpm.problem import Problem, as_time
+from ivexpm.systems.question import Question, has_spread
 from ivexpm.systems.system import System
 from ivexpm.systems.tubes.plant import Plant
 
 
-def as_plant(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any) -> Plant:
+def as_question(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any) -> Question:
     system = system if isinstance(system, System) else System(system)
     states, count, _ = system.sizes
     if system.square.is_complex:
@@ -25,18 +27,27 @@ def as_plant(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any
     if count == 0 and inputs is not None:
         raise IvexpmError("There are inputs, but the system has no matrix B for them.")
     start = as_box("x0", x0, states, "state")
-    drive = as_box("inputs", 0 if inputs is None else inputs, count, "input")
-    data = Endpoints(np.append(start.lower, drive.lower), np.append(start.upper, drive.upper))
-    if not np.isfinite([data.lower, data.upper]).all():
-        raise IvexpmError(
-            f"{'inputs' if np.isfinite(start.width).all() else 'x0'} must be bounded."
-        )
+    drive = None if inputs is None else as_box("inputs", inputs, count, "input")
+    for name, box in (("x0", start), ("inputs", drive)):
+        if box is not None and not np.isfinite([box.lower, box.upper]).all():
+            raise IvexpmError(f"{name} must be bounded.")
     horizon = one_time("until", until)
     if horizon <= 0:
         raise IvexpmError("until must be one positive number.")
-    return Plant(
-        Problem.of(system.square, horizon), states, data, flag("constant_inputs", constant_inputs)
-    )
+    return Question(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
+
+
+def plant_of(question: Question) -> Plant:
+    system, start = question.model, question.start
+    assert isinstance(system, System) and start is not None
+    states, count, _ = system.sizes
+    drive = IntervalMatrix(np.zeros(count)) if question.inputs is None else question.inputs
+    data = Endpoints(np.append(start.lower, drive.lower), np.append(start.upper, drive.upper))
+    return Plant(Problem.of(system.square, question.until), states, data, question.constant_inputs)
+
+
+def as_plant(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any) -> Plant:
+    return plant_of(as_question(system, x0, until, inputs, constant_inputs))
 
 
 def one_time(name: str, value: Any) -> Fraction:
@@ -50,7 +61,9 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
     """A real vector of intervals; a single one stands for all.
 
     Two plain numbers are the ends of that interval, unless they could be a point of the box.
+    Then they are that point, with a warning.
     """
+    given = value
     try:
         if isinstance(value, str):
             value = _read(value, may_be_a_point=length == 2 and not is_range)
@@ -61,6 +74,8 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
             )
         value = value.box if isinstance(value, ParametricMatrix) else value
         box = IntervalMatrix(*value) if _is_pair(value, length, is_range) else IntervalMatrix(value)
+    except Interrupted:
+        raise
     except IvexpmError as error:
         raise IvexpmError(f"In {name}: {error}") from None
     if box.is_complex:
@@ -70,9 +85,27 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
             f"{name} needs one interval for each {each}, so {length}, but its shape is "
             f"{box.shape}. Give intervals as IntervalMatrix(lower, upper)."
         )
+    if _could_be_an_interval(given, box, is_range):
+        low, high = (f"{end:.15g}" for end in box.lower.ravel())
+        warn(
+            f"{name}={shown(given)} is read as two numbers, one for each {each}, and not as an "
+            f'interval. Write "{low} {high}" to say so, or "[{low}, {high}] [{low}, {high}]" for '
+            "that interval in both."
+        )
     return IntervalMatrix(
         *(np.broadcast_to(np.ravel(end), length) for end in (box.lower, box.upper))
     )
+
+
+def _could_be_an_interval(given: Any, box: IntervalMatrix, is_range: bool) -> bool:
+    """Two rising numbers, written as the ends of an interval are. A limit is seldom a point."""
+    if box.lower.size != 2 or has_spread(box) or box.lower.flat[0] >= box.lower.flat[1]:
+        return False
+    if isinstance(given, str):
+        return "," in given
+    if isinstance(given, np.ndarray):
+        return is_range
+    return isinstance(given, tuple | list) and box.shape != (2, 1)
 
 
 def _read(text: str, may_be_a_point: bool) -> IntervalMatrix | ParametricMatrix:

@@ -16,7 +16,8 @@ from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.values import as_matrix
 from ivexpm.interruption import check_event, run_until
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
-from ivexpm.systems.boxes import as_plant
+from ivexpm.systems.boxes import as_question, plant_of
+from ivexpm.systems.question import Question
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
 
@@ -43,6 +44,8 @@ class Reach:
         more time would not help.
     settled : float
         The share of the bounds that are within `rtol`.
+    question : Question
+        The system, start, inputs and times that the bounds are about.
     """
 
     times: Array
@@ -52,6 +55,7 @@ class Reach:
     inner_between: InnerBound
     status: str
     settled: float
+    question: Question | None = None
 
     @property
     def converged(self) -> bool:
@@ -84,7 +88,8 @@ def reach(
         The box of the starts. One number or interval stands for all states.
     until : positive number
     inputs : IntervalMatrix, array_like or text, shape (inputs,), optional
-        The box of the inputs, by default 0.
+        The box of the inputs, by default 0. "0 ± 0.1" is that interval for each. A pair of
+        numbers is an interval for one input, but a point for two, which gives a warning.
     constant_inputs : bool
         Whether an input keeps one value. Otherwise it may jump about in its box at any time.
     steps : int
@@ -107,25 +112,28 @@ def reach(
     --------
     >>> import ivexpm
     >>> spring = ivexpm.System(ivexpm.parse("0 1; -k -0.2; k = 1 ± 10%"), B=[[0], [1]], C=[[1, 0]])
-    >>> tube = reach(spring, [1, 0], until=30, inputs=(-0.1, 0.1))
+    >>> tube = reach(spring, [1, 0], until=30, inputs="0 ± 0.1")
     >>> tube.converged, tube.outer.entry_text(-1, 0, digits=2)
     (True, '[-0.7, 0.64]')
     """
     started = time.monotonic()
-    plant = as_plant(S, x0, until, inputs, constant_inputs)
+    question = as_question(S, x0, until, inputs, constant_inputs)
+    plant = plant_of(question)
     steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // plant.outputs))
     rtol, timeout = real_number("rtol", rtol), real_number("timeout", timeout)
     report = callback("progress", progress, 1)
     check_event(cancel)
     search = TubeSearch(plant, steps, Closeness(max(rtol, FINEST)))
-    so_far = (lambda: report(result_of(search, "running"))) if report else None
-    result = result_of(search, run_until(search.steps(), started + timeout, cancel, so_far))
+    so_far = (lambda: report(result_of(search, "running", question))) if report else None
+    result = result_of(
+        search, run_until(search.steps(), started + timeout, cancel, so_far), question
+    )
     if report:
         report(result)
     return result
 
 
-def result_of(search: TubeSearch, status: str) -> Reach:
+def result_of(search: TubeSearch, status: str, question: Question | None = None) -> Reach:
     bounds, found, steps = search.bounds(), search.findings.found, search.findings.steps
     settled = 1 - float(search.is_open(bounds).mean())
     outer = as_matrix(Endpoints(0 - bounds[0], bounds[1]))
@@ -138,4 +146,5 @@ def result_of(search: TubeSearch, status: str) -> Reach:
         InnerBound(lower[1::2], upper[1::2]),
         "converged" if settled == 1 else status,
         settled,
+        question,
     )

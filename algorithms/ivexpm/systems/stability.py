@@ -4,7 +4,7 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR
 from typing import Any, Literal
 
@@ -18,6 +18,7 @@ from ivexpm.problem import Problem
 from ivexpm.systems.criteria.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.criteria.unstable import UnstableMember
 from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.question import Question
 from ivexpm.systems.system import System
 
 FINDINGS = {
@@ -40,6 +41,8 @@ OBSTACLES = {
 class Stability:
     """The result of `stability`.
 
+    It is true only if the verdict is "stable". Printed, it also says what was asked.
+
     Attributes
     ----------
     verdict : str
@@ -59,6 +62,8 @@ class Stability:
         where more time would not help.
     settled : float
         About the share of the members that is proved stable.
+    question : Question
+        The matrix or system that the verdict is about.
     """
 
     verdict: Literal["stable", "unstable", "undecided"]
@@ -68,6 +73,14 @@ class Stability:
     growth_rate: float
     status: str
     settled: float
+    question: Question | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "stable"
+
+    def __repr__(self) -> str:
+        asked = self.question.sentences() if self.question else []
+        return "\n  ".join([f"Stability: {self.verdict}", self.reason, *asked])
 
 
 @quietly
@@ -109,8 +122,13 @@ def stability(
     timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
     check_event(cancel)
     search = _BlockByBlock(problem)
-    so_far = (lambda: report(search.result("running"))) if report else None
-    result = search.result(run_until(search.steps(), started + timeout, cancel, so_far))
+    question = Question(A if isinstance(A, System) else problem.family or problem.matrix)
+
+    def outcome(status: str) -> Stability:
+        return replace(search.result(status), question=question)
+
+    so_far = (lambda: report(outcome("running"))) if report else None
+    result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
     if report:
         report(result)
     return result

@@ -73,12 +73,13 @@ class System:
         outputs: Names = None,
     ) -> None:
         given, names = [A, B, C, D], {"states": states, "inputs": inputs, "outputs": outputs}
-        whole = (A._parts.ordered, A._parts.names) if isinstance(A, System) else model_parts(A)
+        read = A._parts if isinstance(A, System) else A if isinstance(A, ModelParts) else None
+        whole = (read.ordered, read.names) if read else model_parts(A)
         if whole:
             if any(matrix is not None for matrix in given[1:]):
                 raise IvexpmError("The first argument is a whole system, so leave out B, C and D.")
             given = whole[0]
-            names = {kind: whole[1][kind] if own is None else own for kind, own in names.items()}
+            names = {k: whole[1].get(k) if own is None else own for k, own in names.items()}
         matrices = share_parameters(_fitted(*given))
         (n, m), q = matrices["B"].shape, matrices["C"].shape[0]
         x = _checked_names("states", names["states"], _numbered("x", n))
@@ -86,7 +87,13 @@ class System:
         y = _checked_names(
             "outputs", names["outputs"], x if given[2] is None else _numbered("y", q)
         )
-        self._parts = ModelParts(matrices, {"states": x, "inputs": u, "outputs": y})
+        notes = read.notes if read else ()
+        self._parts = ModelParts(matrices, {"states": x, "inputs": u, "outputs": y}, notes)
+        self._given: tuple[str, ...] = (
+            A.given
+            if isinstance(A, System)
+            else tuple(k for k, M in zip(LETTERS, given, strict=True) if M is not None)
+        )
 
     @classmethod
     @quietly
@@ -106,8 +113,7 @@ class System:
         >>> System.parse("A = [0 1; -k -1]; B = [0; k]; k = [1, 3]; states = x, v").outputs
         ('x', 'v')
         """
-        parts = parse_model(text)
-        return cls(*parts.ordered, **parts.names)
+        return cls(parse_model(text))
 
     @classmethod
     @quietly
@@ -122,8 +128,7 @@ class System:
         -------
         System
         """
-        parts = load_model(source)
-        return cls(*parts.ordered, **parts.names)
+        return cls(load_model(source))
 
     @quietly
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -150,8 +155,11 @@ class System:
         wanted = outputs if isinstance(outputs, list | tuple | range) else [outputs]
         rows = [self._output_index(output) for output in wanted]
         C, D = (rearranged(matrix, rows) for matrix in (self.C, self.D))
-        names = [self.outputs[row] for row in rows]
-        return System(self.A, self.B, C, D, states=self.states, inputs=self.inputs, outputs=names)
+        matrices = self._parts.matrices | {"C": C, "D": D}
+        names = self._parts.names | {"outputs": tuple(self.outputs[row] for row in rows)}
+        selected = System(ModelParts(matrices, names, self.notes))
+        selected._given = self.given
+        return selected
 
     def _output_index(self, output: object) -> int:
         if isinstance(output, str) and output in self.outputs:
@@ -159,7 +167,7 @@ class System:
         is_index = isinstance(output, int | np.integer) and not isinstance(output, bool)
         if is_index and output in range(len(self.outputs)):
             return range(len(self.outputs)).index(output)  # type: ignore[arg-type]
-        raise IvexpmError(f"There is no output {shown(output)}; there are {_listed(self.outputs)}.")
+        raise IvexpmError(f"There is no output {shown(output)}; there are {listed(self.outputs)}.")
 
     @property
     def A(self) -> Matrix:
@@ -188,6 +196,26 @@ class System:
     @property
     def outputs(self) -> tuple[str, ...]:
         return self._parts.names["outputs"]
+
+    @property
+    def given(self) -> tuple[str, ...]:
+        """The letters of the matrices that were given or read. The others are defaults."""
+        return tuple(k for k in self._given if 0 not in self._parts.matrices[k].shape)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader of a text or a file left out, or had to choose."""
+        return self._parts.notes
+
+    @property
+    def origin(self) -> str:
+        """In words, which matrices were given and which are defaults."""
+        shapes = {k: " x ".join(map(str, M.shape)) for k, M in self._parts.matrices.items()}
+        given = ", ".join(f"{letter} ({shapes[letter]})" for letter in self.given)
+        defaults = {"B": "no B, so no inputs", "C": "no C, so the outputs are states"}
+        defaults |= {"D": "D = 0"} if self.inputs else {}
+        used = "; ".join(text for letter, text in defaults.items() if letter not in self.given)
+        return f"Given: {given}." + (f" By default: {used}." if used else "")
 
     @property
     def sizes(self) -> tuple[int, int, int]:
@@ -224,12 +252,13 @@ class System:
             ) from None
 
     def __repr__(self) -> str:
-        lines = [f"  {kind}: {_listed(names)}" for kind, names in self._parts.names.items()]
+        lines = [f"  {kind}: {listed(names)}" for kind, names in self._parts.names.items()]
         ranges = [f"{name} = [{a:g}, {b:g}]" for name, (a, b) in self.parameters.items()]
-        return "\n".join(["System", *lines, f"  parameters: {_listed(ranges)}"])
+        notes = [f"  note: {note}" for note in self.notes]
+        return "\n".join(["System", *lines, f"  parameters: {listed(ranges)}", *notes])
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     return ", ".join([*names[:8], "…"] if len(names) > 9 else names) or "none"
 
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +14,8 @@ from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import check_event, run_until
-from ivexpm.systems.boxes import as_box, as_plant, one_time
+from ivexpm.systems.boxes import as_box, as_question, one_time, plant_of
+from ivexpm.systems.question import Question
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
 from ivexpm.systems.tubes.touching import opening
@@ -24,6 +25,8 @@ from ivexpm.systems.witness import Witness, checked_witness
 @dataclass(frozen=True)
 class Verification:
     """The result of `verify`, for the data as they are stored in doubles.
+
+    It is true only if the verdict is "proved". Printed, it also says what was asked.
 
     Attributes
     ----------
@@ -38,6 +41,8 @@ class Verification:
     status : str
         "decided"; or why not: "timeout", "cancelled", "running" in a progress report, or "stalled"
         where more time would not help, as when an output comes back to touch its limit.
+    question : Question
+        The system, start, inputs, times and limits that the verdict is about.
     """
 
     verdict: Literal["proved", "violated", "undecided"]
@@ -45,6 +50,15 @@ class Verification:
     outer: IntervalMatrix
     inner: InnerBound
     status: str
+    question: Question | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def __repr__(self) -> str:
+        verdict = self.verdict + (f" ({self.status})" if self.verdict == "undecided" else "")
+        asked = self.question.sentences() if self.question else []
+        return "\n  ".join([f"Verification: {verdict}", *asked])
 
 
 @quietly
@@ -88,29 +102,34 @@ def verify(
     --------
     >>> import ivexpm
     >>> spring = ivexpm.System(ivexpm.parse("0 1; -k -0.2; k = 1 ± 10%"), B=[[0], [1]], C=[[1, 0]])
-    >>> verify(spring, 0, until=60, limits=(-0.7, 0.7), inputs=(-0.1, 0.1)).verdict
+    >>> verify(spring, 0, until=60, limits=(-0.7, 0.7), inputs="0 ± 0.1").verdict
     'proved'
-    >>> failure = verify(spring, 0, until=60, limits=(-0.6, 0.6), inputs=(-0.1, 0.1))
+    >>> failure = verify(spring, 0, until=60, limits=(-0.6, 0.6), inputs="0 ± 0.1")
     >>> failure.verdict, failure.witness.side, list(failure.witness.parameters)
     ('violated', 'lower', ['k'])
     """
     started = time.monotonic()
-    plant = as_plant(S, x0, until, inputs, constant_inputs)
+    question = as_question(S, x0, until, inputs, constant_inputs)
+    plant = plant_of(question)
     box = as_box("limits", limits, plant.outputs, "output", is_range=True)
     first, timeout = one_time("since", since), real_number("timeout", timeout)
     if not 0 <= first <= plant.until:
         raise IvexpmError(f"since must be from 0 to until, which is {float(plant.until):g}.")
     report = callback("progress", progress, 1)
     check_event(cancel)
+    question = replace(question, limits=box, since=first)
     ceiling = np.array([-box.lower, box.upper])
     earlier = np.full(ceiling.shape, -np.inf)  # bounds for the times that the search leaves out
     if first == 0 and (proved := opening(plant, ceiling)):
         first, earlier = proved
     target = Limits(ceiling, first)
     search = TubeSearch(plant, 1, target)
-    so_far = (lambda: report(_result(search, target, earlier, "running"))) if report else None
-    status = run_until(search.steps(), started + timeout, cancel, so_far)
-    result = _result(search, target, earlier, status)
+
+    def outcome(status: str) -> Verification:
+        return replace(_result(search, target, earlier, status), question=question)
+
+    so_far = (lambda: report(outcome("running"))) if report else None
+    result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
     if report:
         report(result)
     return result
