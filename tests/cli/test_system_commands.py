@@ -133,3 +133,18 @@ def test_simulate_with_drift_holds_what_no_constant_member_reaches(run):
     )
     assert (constant["stable"], drifting["stable"]) == (True, False)
     assert float(constant["states"]["upper"][-1][0]) < 1 < float(drifting["states"]["upper"][-1][0])
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_every_verdict_says_what_was_asked(run, form):
+    verified = run("verify", *QUESTION, "--limits", "level <= 2", "-f", form, given=TANK).out
+    for words in ("By default: D = 0.", "Start: x1 = 0.", "u1 in [0, 1]", "level <= 2"):
+        assert words in verified
+    assert "Given: A (1 x 1), B (1 x 1)" in run("stability", "-", "-f", form, given=TANK).out
+
+
+def test_two_inputs_with_a_comma_get_a_note(run):
+    words = ("-", "--x0", "0", "--until", "1", "--inputs", "0, 1", "--limits", "<= 2")
+    assert (
+        "note: --inputs='0, 1' is read as two" in run("verify", *words, given="A=-1; B=[1 1]").err
+    )

@@ -1,6 +1,7 @@
 """The `ivexpm` command. Every way in which it fails ends here, as one line and an exit status."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 
 from ivexpm.cli.arguments import UsageError, read_arguments
@@ -19,7 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     try:
         arguments = read_arguments(sys.argv[1:] if argv is None else argv)
-        return (COMMANDS | SYSTEM_COMMANDS)[arguments.command](arguments) or 0
+        with warnings.catch_warnings(action="default", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: complain(f"note: {message}")
+            return (COMMANDS | SYSTEM_COMMANDS)[arguments.command](arguments) or 0
     except SystemExit:  # after --help or --version
         return 0
     except UsageError as error:

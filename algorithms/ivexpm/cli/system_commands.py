@@ -43,6 +43,8 @@ def run_reach(arguments: Namespace) -> None:
 
         steps = arguments.steps
         tube = reach(system, **question, steps=steps, rtol=arguments.rtol, progress=progress)
+    for note in system.notes:  # a tube's CSV has no place for them
+        streams.complain(f"note: {note}")
     _deliver(arguments, destination, tube, system, arguments.time / steps)
 
 
