@@ -7,11 +7,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ivexpm.errors import IvexpmError, shown
 
+T = TypeVar("T")
+
 REPORT_SECONDS = 0.2
+SET_UP_SECONDS = 1.0  # of CPU: enough for a small problem's first bounds, also with a timeout of 0
 
 
 class Interrupted(IvexpmError):
@@ -113,6 +116,31 @@ def suppress_refusal() -> Iterator[None]:
         raise
     except IvexpmError:
         pass
+
+
+class _Overdue(threading.Event):
+    """Set once a search is to stop, and its thread has had `SET_UP_SECONDS`."""
+
+    def __init__(self, deadline: float, cancel: threading.Event | None) -> None:
+        super().__init__()
+        self._deadline, self._cancel = deadline, cancel
+        self._earliest = time.thread_time() + SET_UP_SECONDS
+
+    def is_set(self) -> bool:
+        is_due = time.monotonic() >= self._deadline or (self._cancel and self._cancel.is_set())
+        return bool(is_due) and time.thread_time() >= self._earliest
+
+
+def set_up(build: Callable[[], T], deadline: float, cancel: threading.Event | None) -> T | None:
+    """What a search needs before its first step, or None if the search has to stop first."""
+    with give_up_after(math.inf, _Overdue(deadline, cancel)):
+        return build()
+    return None
+
+
+def why_stopped(cancel: threading.Event | None) -> str:
+    """The status of a search that `set_up` gave up."""
+    return "cancelled" if cancel and cancel.is_set() else "timeout"
 
 
 def run_until(

@@ -19,6 +19,7 @@ from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.ranges import enclose_range, linearise
 from ivexpm.arithmetic.rounding import Array, add_down, add_up, quietly
 from ivexpm.arithmetic.values import as_matrix, box_of
+from ivexpm.interruption import checkpoint
 
 Place = tuple[int, int]
 
@@ -51,6 +52,15 @@ class NonlinearMatrix(ParametricMatrix):
     def formulas(self) -> dict[Place, Formula]:
         return dict(self._formulas)
 
+    @cached_property
+    def distinct_formulas(self) -> tuple[list[Formula], Array]:
+        """Each formula once, and for each cell the index of its formula, or -1."""
+        indices: dict[Formula, int] = {}
+        layout = np.full(self.shape, -1)
+        for place, formula in self._formulas.items():
+            layout[place] = indices.setdefault(formula, len(indices))
+        return list(indices), layout
+
     @property
     def formula_parameters(self) -> set[int]:
         """The indices of the parameters that formulas use."""
@@ -80,6 +90,7 @@ class NonlinearMatrix(ParametricMatrix):
         generators = self.linear_part.generators.astype(complex if self.is_complex else float)
         rests = {}
         for (i, j), formula in self._formulas.items():
+            checkpoint()
             if generators[:, i, j].any():  # a sum of two slopes would be rounded
                 rests[i, j] = enclose_range(formula)
                 continue
@@ -109,13 +120,15 @@ class NonlinearMatrix(ParametricMatrix):
         lower = np.clip(add_down(thetas.mid, -thetas.rad), -1.0, 1.0)
         upper = np.clip(add_up(thetas.mid, thetas.rad), -1.0, 1.0)
         algebra = Boxes({k: Endpoints(lower[:, k], upper[:, k]) for k in self.formula_parameters})
-        shape = (len(lower), *self.shape)
+        formulas, layout = self.distinct_formulas
+        shape = (len(lower), len(formulas) + 1)  # the last is 0, for cells without a formula
         mid, rad = np.zeros(shape, complex if self.is_complex else float), np.zeros(shape)
-        values: list[Box] = evaluate(list(self._formulas.values()), algebra)
-        for (i, j), value in zip(self._formulas, values, strict=True):
+        values: list[Box] = evaluate(formulas, algebra)
+        for k, value in enumerate(values):
+            checkpoint()
             ball = value.ball()
-            mid[:, i, j], rad[:, i, j] = ball.mid, ball.rad
-        return Ball.checked(mid, rad)
+            mid[:, k], rad[:, k] = ball.mid, ball.rad
+        return Ball.checked(mid.take(layout, axis=1), rad.take(layout, axis=1))
 
     def block(self, indices: Array) -> ParametricMatrix:
         """The rows and columns with these indices, over the parameters that they use."""
@@ -140,15 +153,20 @@ class NonlinearMatrix(ParametricMatrix):
 
 def _added(matrix: IntervalMatrix, entries: Mapping[Place, Box]) -> IntervalMatrix:
     """Add to some entries, and leave the others exactly as they are."""
-    box = box_of(matrix)
+    box, places = box_of(matrix), tuple(np.array(list(entries), int).reshape(-1, 2).T)
     if isinstance(box, Ball):
+        balls = []
+        for entry in entries.values():
+            checkpoint()
+            balls.append(entry.ball())
+        total = box[places] + Ball(
+            np.array([x.mid for x in balls]), np.array([x.rad for x in balls])
+        )
         mid, rad = box.mid.copy(), box.rad.copy()
-        for place, entry in entries.items():
-            disc = box[place] + entry.ball()
-            mid[place], rad[place] = disc.mid, disc.rad
+        mid[places], rad[places] = total.mid, total.rad
         return as_matrix(Ball(mid, rad))
-    lower, upper = box.lower.copy(), box.upper.copy()
-    for place, entry in entries.items():
-        interval = box[place] + box.like(entry)
-        lower[place], upper[place] = interval.lower, interval.upper
+    ends: list[Any] = list(entries.values())  # of real formulas, since the matrix is real
+    added = Endpoints(np.array([x.lower for x in ends]), np.array([x.upper for x in ends]))
+    lower, upper, sums = box.lower.copy(), box.upper.copy(), box[places] + added
+    lower[places], upper[places] = sums.lower, sums.upper
     return as_matrix(Endpoints(lower, upper))

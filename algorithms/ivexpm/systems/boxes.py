@@ -37,6 +37,11 @@ def as_question(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: 
     return Question(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
 
 
+def output_count(question: Question) -> int:
+    assert isinstance(question.model, System)
+    return len(question.model.outputs)
+
+
 def plant_of(question: Question) -> Plant:
     system, start = question.model, question.start
     assert isinstance(system, System) and start is not None

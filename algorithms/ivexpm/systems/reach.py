@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,11 @@ from ivexpm.arithmetic.inner import InnerBound
 from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.values import as_matrix
-from ivexpm.interruption import check_event, run_until
+from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
-from ivexpm.systems.boxes import as_question, plant_of
+from ivexpm.systems.boxes import as_question, output_count, plant_of
 from ivexpm.systems.question import Question
+from ivexpm.systems.tubes.findings import Findings
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
 
@@ -118,28 +120,43 @@ def reach(
     """
     started = time.monotonic()
     question = as_question(S, x0, until, inputs, constant_inputs)
-    plant = plant_of(question)
-    steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // plant.outputs))
+    outputs = output_count(question)
+    steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // outputs))
     rtol, timeout = real_number("rtol", rtol), real_number("timeout", timeout)
     report = callback("progress", progress, 1)
     check_event(cancel)
-    search = TubeSearch(plant, steps, Closeness(max(rtol, FINEST)))
-    so_far = (lambda: report(result_of(search, "running", question))) if report else None
-    result = result_of(
-        search, run_until(search.steps(), started + timeout, cancel, so_far), question
-    )
+    target, deadline = Closeness(max(rtol, FINEST)), started + timeout
+    search = set_up(lambda: TubeSearch(plant_of(question), steps, target), deadline, cancel)
+    if search is None:
+        assert question.until is not None
+        nothing = Findings(steps, outputs).found
+        result = _reach(question.until, -nothing, nothing, why_stopped(cancel), 0.0, question)
+    else:
+        so_far = (lambda: report(result_of(search, "running", question))) if report else None
+        result = result_of(search, run_until(search.steps(), deadline, cancel, so_far), question)
     if report:
         report(result)
     return result
 
 
 def result_of(search: TubeSearch, status: str, question: Question | None = None) -> Reach:
-    bounds, found, steps = search.bounds(), search.findings.found, search.findings.steps
+    bounds = search.bounds()
     settled = 1 - float(search.is_open(bounds).mean())
+    return _reach(search.plant.until, bounds, search.findings.found, status, settled, question)
+
+
+def _reach(
+    until: Fraction,
+    bounds: Array,
+    found: Array,
+    status: str,
+    settled: float,
+    question: Question | None,
+) -> Reach:
     outer = as_matrix(Endpoints(0 - bounds[0], bounds[1]))
     lower, upper = read_only(0 - found[0]), read_only(found[1].copy())
     return Reach(
-        np.linspace(0, float(search.plant.until), steps + 1),
+        np.linspace(0, float(until), len(lower[::2])),
         outer[::2],
         InnerBound(lower[::2], upper[::2]),
         outer[1::2],

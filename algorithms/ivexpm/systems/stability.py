@@ -9,11 +9,12 @@ from decimal import ROUND_FLOOR
 from typing import Any, Literal
 
 from ivexpm.arithmetic.arguments import callback, real_number
+from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.printing import decimal_text
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import check_event, run_until
+from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.problem import Problem
 from ivexpm.systems.criteria.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.criteria.unstable import UnstableMember
@@ -56,7 +57,7 @@ class Stability:
     witness : UnstableMember or None
     growth_rate : float
         The largest real part among the eigenvalues that were computed: an estimate, and 0 if
-        doubles cannot tell it from 0.
+        doubles cannot tell it from 0, or if none was computed.
     status : str
         "decided", "marginal", "timeout", "cancelled", "running" in a progress report, or "stalled"
         where more time would not help.
@@ -116,19 +117,24 @@ def stability(
     {'c': -0.01}
     """
     started = time.monotonic()
-    problem = Problem.of(A.A if isinstance(A, System) else A, 1)
-    if not problem.size:
-        raise IvexpmError("Stability needs a matrix with at least one row.")
     timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
     check_event(cancel)
-    search = _BlockByBlock(problem)
-    question = Question(A if isinstance(A, System) else problem.family or problem.matrix)
+    model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
+    matrix, question = model.A if isinstance(model, System) else model, Question(model)
+    if matrix.shape == (0, 0):
+        raise IvexpmError("Stability needs a matrix with at least one row.")
+    search = set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)), started + timeout, cancel)
 
     def outcome(status: str) -> Stability:
+        if search is None:
+            return Stability("undecided", OBSTACLES[status], (), None, 0.0, status, 0.0, question)
         return replace(search.result(status), question=question)
 
     so_far = (lambda: report(outcome("running"))) if report else None
-    result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
+    if search is None:
+        result = outcome(why_stopped(cancel))
+    else:
+        result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
     if report:
         report(result)
     return result

@@ -20,6 +20,7 @@ from ivexpm.arithmetic.assembly import (
 )
 from ivexpm.arithmetic.conversion import refuse_where
 from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.nonlinear import NonlinearMatrix
 from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
@@ -28,6 +29,7 @@ from ivexpm.formats.files.reading import Source
 from ivexpm.formats.models.parts import LETTERS, ModelParts, in_matrix
 from ivexpm.formats.models.reading import load_model, parse_model
 from ivexpm.formats.models.stored import save_model
+from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
 from ivexpm.systems.foreign import model_parts
 
@@ -244,6 +246,8 @@ class System:
     def _joined(self, rows: list[list[Any]], size: int, counted: str) -> Matrix:
         try:
             return block(rows)
+        except Interrupted:
+            raise
         except IvexpmError as error:
             advice = " Choose fewer outputs, with C." if size > sum(self.sizes[:2]) else ""
             cause = f"The limit is {MAX_SIZE}." if size > MAX_SIZE else error
@@ -271,6 +275,8 @@ def _as_matrix(letter: str, value: Any) -> Matrix:
 
 
 def _box(matrix: Matrix) -> IntervalMatrix:
+    """Without the formulas, which were proved bounded when read, and whose ranges take long."""
+    matrix = matrix.linear_part if isinstance(matrix, NonlinearMatrix) else matrix
     return matrix.box if isinstance(matrix, ParametricMatrix) else matrix
 
 

@@ -13,8 +13,8 @@ from ivexpm.arithmetic.inner import InnerBound
 from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import check_event, run_until
-from ivexpm.systems.boxes import as_box, as_question, one_time, plant_of
+from ivexpm.interruption import check_event, run_until, set_up, why_stopped
+from ivexpm.systems.boxes import as_box, as_question, one_time, output_count, plant_of
 from ivexpm.systems.question import Question
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
@@ -110,29 +110,45 @@ def verify(
     """
     started = time.monotonic()
     question = as_question(S, x0, until, inputs, constant_inputs)
-    plant = plant_of(question)
-    box = as_box("limits", limits, plant.outputs, "output", is_range=True)
+    until, outputs = question.until, output_count(question)
+    assert until is not None
+    box = as_box("limits", limits, outputs, "output", is_range=True)
     first, timeout = one_time("since", since), real_number("timeout", timeout)
-    if not 0 <= first <= plant.until:
-        raise IvexpmError(f"since must be from 0 to until, which is {float(plant.until):g}.")
+    if not 0 <= first <= until:
+        raise IvexpmError(f"since must be from 0 to until, which is {float(until):g}.")
     report = callback("progress", progress, 1)
     check_event(cancel)
     question = replace(question, limits=box, since=first)
-    ceiling = np.array([-box.lower, box.upper])
-    earlier = np.full(ceiling.shape, -np.inf)  # bounds for the times that the search leaves out
-    if first == 0 and (proved := opening(plant, ceiling)):
-        first, earlier = proved
-    target = Limits(ceiling, first)
-    search = TubeSearch(plant, 1, target)
+    ceiling, deadline = np.array([-box.lower, box.upper]), started + timeout
+    prepared = set_up(lambda: _prepared(question, ceiling), deadline, cancel)
 
     def outcome(status: str) -> Verification:
-        return replace(_result(search, target, earlier, status), question=question)
+        result = _result(*prepared, status) if prepared else _without_bounds(outputs, status)
+        return replace(result, question=question)
 
     so_far = (lambda: report(outcome("running"))) if report else None
-    result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
+    if prepared:
+        result = outcome(run_until(prepared[0].steps(), deadline, cancel, so_far))
+    else:
+        result = outcome(why_stopped(cancel))
     if report:
         report(result)
     return result
+
+
+def _prepared(question: Question, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
+    """The search, its target, and bounds for the times that it leaves out."""
+    plant, first, earlier = plant_of(question), question.since, np.full(ceiling.shape, -np.inf)
+    if first == 0 and (proved := opening(plant, ceiling)):
+        first, earlier = proved
+    target = Limits(ceiling, first)
+    return TubeSearch(plant, 1, target), target, earlier
+
+
+def _without_bounds(outputs: int, status: str) -> Verification:
+    high = np.full(outputs, np.inf)
+    outer, inner = IntervalMatrix(-high, high), InnerBound(read_only(high), read_only(-high))
+    return Verification("undecided", None, outer, inner, status)
 
 
 def _result(search: TubeSearch, target: Limits, earlier: Array, status: str) -> Verification:

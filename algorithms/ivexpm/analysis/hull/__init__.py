@@ -14,16 +14,20 @@ from ivexpm.analysis.hull.search import Search
 from ivexpm.arithmetic.arguments import callback, real_number
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.values import as_matrix
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.interruption import check_event, run_until
+from ivexpm.interruption import check_event, run_until, set_up, suppress_refusal, why_stopped
 from ivexpm.linalg.structure import decoupled_blocks
-from ivexpm.problem import Problem
+from ivexpm.problem import Problem, as_time
 
 __all__ = ["Hull", "InnerBound", "Loss", "hull"]
 
+Searches = list[tuple[Array, Search]]  # one for each decoupled block
 
+
+@quietly
 def hull(
     A: Any,
     t: Any = 1.0,
@@ -44,7 +48,8 @@ def hull(
     rtol : float
         Stop when, in each entry, the two bounds differ by this share of its width, or by rounding.
     timeout : float
-        Seconds. One enclosure by `auto` and a few members are computed even if it is 0.
+        Seconds. Even if it is 0, one enclosure by `auto` and a few members get a second. If that
+        is too short, scaling and squaring gets another, and after that `outer` is unbounded.
     progress : callable, optional
         Called with the hull so far, about five times a second, and with the final one.
     cancel : threading.Event, optional
@@ -64,9 +69,26 @@ def hull(
     >>> print(h.converged, f"{loss.norm_lower:.1f} {loss.norm_upper:.1f}")
     True 3.1 3.1
     """
+    started = time.monotonic()
     rtol, timeout = real_number("rtol", rtol), real_number("timeout", timeout)
     check_event(cancel)
-    return find_hull(Problem.of(A, t), rtol, timeout, callback("progress", progress, 1), cancel)
+    report, deadline = callback("progress", progress, 1), started + timeout
+    is_family = isinstance(A, ParametricMatrix)  # whose formulas' ranges may take long
+    problem = set_up(lambda: Problem.of(A, t), deadline, cancel) if is_family else Problem.of(A, t)
+    if problem is None:
+        problem = Problem(_everything(A), as_time(t), A)
+    else:
+        start = set_up(lambda: _start(problem, "auto", rtol), deadline, cancel)
+        with suppress_refusal():
+            start = start or set_up(
+                lambda: _start(problem, "scaling-squaring", rtol), deadline, cancel
+            )
+        if start:
+            return _refined(problem, *start, deadline, report, cancel)
+    result = _without_bounds(problem, why_stopped(cancel))
+    if report:
+        report(result)
+    return result
 
 
 @quietly
@@ -77,18 +99,43 @@ def find_hull(
     progress: Callable[[Hull], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Hull:
-    started = time.monotonic()
-    outer = enclose(problem, "auto", {})[0]
-    searches = [
+    """As `hull`, but the first enclosure by `auto` may take as long as it needs."""
+    deadline = time.monotonic() + timeout
+    return _refined(problem, *_start(problem, "auto", rtol), deadline, progress, cancel)
+
+
+def _start(problem: Problem, method: str, rtol: float) -> tuple[IntervalMatrix, Searches]:
+    outer = enclose(problem, method, {})[0]
+    return outer, [
         (block, Search(problem.block(block), outer[np.ix_(block, block)], rtol))
         for block in (decoupled_blocks(problem.paths) if problem.size else [])
     ]
 
+
+def _everything(A: IntervalMatrix | ParametricMatrix) -> IntervalMatrix:
+    mid = np.zeros(A.shape, complex if A.is_complex else float)
+    return as_matrix(Ball(mid, np.full(A.shape, np.inf)))
+
+
+def _without_bounds(problem: Problem, status: str) -> Hull:
+    outer = _everything(problem.matrix)
+    high = np.full(outer.shape, complex(np.inf, np.inf) if outer.is_complex else np.inf)
+    return Hull(InnerBound(read_only(high), read_only(-high)), outer, status, 0.0, problem, [])
+
+
+def _refined(
+    problem: Problem,
+    outer: IntervalMatrix,
+    searches: Searches,
+    deadline: float,
+    progress: Callable[[Hull], object] | None,
+    cancel: threading.Event | None,
+) -> Hull:
     def report() -> object:
         return progress and progress(_snapshot(problem, outer, searches, "running"))
 
     steps = _in_turns([search.steps() for _, search in searches])
-    status = run_until(steps, started + timeout, cancel, report)
+    status = run_until(steps, deadline, cancel, report)
     result = _snapshot(problem, outer, searches, status)
     if progress:
         progress(result)
@@ -104,9 +151,7 @@ def _in_turns(searches: list[Iterator[None]]) -> Iterator[None]:
         yield
 
 
-def _snapshot(
-    problem: Problem, outer: IntervalMatrix, searches: list[tuple[Array, Search]], status: str
-) -> Hull:
+def _snapshot(problem: Problem, outer: IntervalMatrix, searches: Searches, status: str) -> Hull:
     reached, proved = (np.zeros((2, *outer.shape), outer.mid.dtype) for _ in range(2))
     discs = Ball(outer.mid.copy(), outer.rad.copy())
     witnesses, unsettled, diameters = [], [], np.zeros(outer.shape)

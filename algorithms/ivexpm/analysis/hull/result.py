@@ -160,7 +160,7 @@ class Hull:
         {'k': 0.9, 'c': 0.1}
         """
         i, j = entry_index((i, j), self.outer.shape)
-        indices, family, _ = next(block for block in self._witnesses if i in block.indices)
+        indices, family, _ = self._block_of(i)
         whole, part = self._problem.family, family.problem.family
         cells = zip(*(indices[k] + 1 for k in np.divmod(family.entries, family.size)), strict=True)
         names = [
@@ -181,9 +181,14 @@ class Hull:
         names = itertools.chain(["t"], ("time" + "'" * k for k in itertools.count()))
         return next(name for name in names if name not in taken)
 
+    def _block_of(self, row: int) -> Witnesses:
+        if not self._witnesses:
+            raise IvexpmError("The search stopped before it tried a member. Raise its timeout.")
+        return next(block for block in self._witnesses if row in block.indices)
+
     def _find(self, i: int, j: int, side: str) -> tuple[Witnesses, Array]:
         side, (i, j) = one_of("The side", side, SIDES), entry_index((i, j), self.outer.shape)
-        block = next(block for block in self._witnesses if i in block.indices)
+        block = self._block_of(i)
         if j not in block.indices:  # a structural zero, which every member reaches
             return block, block.family.middle
         row, column = np.searchsorted(block.indices, [i, j])

@@ -194,15 +194,45 @@ def aligned(parts: Sequence[Polynomial]) -> tuple[Array, list[Array]]:
     """The degrees that occur in any part, and each part's coefficients for them."""
     if all(part.terms.degrees is parts[0].terms.degrees for part in parts):
         return parts[0].terms.degrees, [part.terms.coefficients for part in parts]
-    degrees = np.concatenate([part.terms.degrees for part in parts])
-    keys = linear_index(degrees) if is_linear(degrees) else Keys(degrees.max(axis=0)).pack(degrees)
-    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    degrees, places = _all_degrees(parts)
     spread = []
     for part in parts:
         own, places = np.split(places, [len(part.terms.degrees)])
-        spread.append(np.zeros((len(first), *part.shape), part.terms.coefficients.dtype))
+        spread.append(np.zeros((len(degrees), *part.shape), part.terms.coefficients.dtype))
         spread[-1][own] = part.terms.coefficients
-    return degrees[first], spread
+    return degrees, spread
+
+
+def assembled(cells: Sequence[Polynomial], layout: Array, most_terms: int) -> Polynomial:
+    """The matrix whose entry (i, j) is the 1 x 1 `cells[layout[i, j]]`, or 0 where that is -1.
+
+    Only the largest `most_terms` terms are kept. The others join the rest.
+    """
+    degrees, places = _all_degrees(cells)
+    coefficients = np.concatenate([cell.terms.coefficients.ravel() for cell in cells])
+    weights = np.bincount(places, modulus(coefficients))
+    weights[0] = np.inf
+    is_kept = np.zeros(len(degrees), bool)
+    is_kept[np.argsort(-weights, kind="stable")[:most_terms]] = True
+    rows = np.cumsum(is_kept) - 1
+    table = np.zeros((rows[-1] + 1, len(cells) + 1), coefficients.dtype)
+    rests = np.zeros(len(cells) + 1)
+    for k, cell in enumerate(cells):
+        checkpoint()
+        own, places = np.split(places, [len(cell.terms.degrees)])
+        values, stays = cell.terms.coefficients.ravel(), is_kept[own]
+        table[rows[own[stays]], k] = values[stays]
+        rests[k] = (cell.rest.item() + sum_up(modulus(values[~stays]), axis=0)) * inflation(1)
+    terms = Terms(degrees[is_kept], table.take(layout, axis=1))
+    return replace(cells[0], terms=terms, rest=rests[layout])
+
+
+def _all_degrees(parts: Sequence[Polynomial]) -> tuple[Array, Array]:
+    """The degrees that occur in any part, and the place among them of each part's terms in turn."""
+    degrees = np.concatenate([part.terms.degrees for part in parts])
+    keys = linear_index(degrees) if is_linear(degrees) else Keys(degrees.max(axis=0)).pack(degrees)
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    return degrees[first], places
 
 
 def _truncated(terms: Terms, costs: Array) -> tuple[Terms, Array]:

@@ -69,7 +69,7 @@ def survey(variables: Uncertainties, box: Box, extra: Array | None = None) -> Su
         values = values @ values
         size = np.abs(values)
         sizes.append(size.max(axis=0))
-    if not max(size.max() for size in sizes) < SAFE_HIGH:
+    if not np.max(sizes) < SAFE_HIGH:
         raise OverflowError
     return Survey(x, values, sizes, np.fmin(floor, SAFE_HIGH).max(axis=0) + SAFE_LOW)
 

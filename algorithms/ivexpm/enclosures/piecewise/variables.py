@@ -7,7 +7,8 @@ import numpy as np
 
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.functions import PolynomialAlgebra
-from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
+from ivexpm.arithmetic.chebyshev.polynomial import Polynomial, assembled
+from ivexpm.arithmetic.chebyshev.products import MAX_ENTRIES
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.formula import evaluate
@@ -145,19 +146,16 @@ class Uncertainties:
         count = self.members.own.start
         shared = self.chosen[self.chosen < count]
         by_parameter = _Renumbered(algebra, {int(k): own for own, k in enumerate(shared)})
-        total = algebra.constant(as_disc(0)).times_pattern(np.zeros((n, n), bool))
+        formulas, layout = nonlinear.distinct_formulas
         try:
-            values = evaluate(list(nonlinear.formulas.values()), by_parameter)
+            values = evaluate(formulas, by_parameter)
         except TooComplex:  # near a pole, or a root's end: plain intervals narrow with the box too
             centres, radii = np.zeros((1, count)), np.ones((1, count))
             centres[0, shared], radii[0, shared] = (part[: len(shared)] for part in box)
             ranges = nonlinear.formula_values(Ball(centres, radii))[0]
-            return total.like(ranges)
-        for place, value in zip(nonlinear.formulas, values, strict=True):
-            pattern = np.zeros((n, n), bool)
-            pattern[place] = True
-            total += value.times_pattern(pattern)
-        return total
+            return algebra.constant(as_disc(0)).times_pattern(np.zeros((n, n), bool)).like(ranges)
+        # A product has room for MAX_ENTRIES over all its pairs, so it could not use more terms.
+        return assembled(values, layout, max(MAX_ENTRIES // (4 * n * n), self.count + 1))
 
 
 class _Renumbered(PolynomialAlgebra):
