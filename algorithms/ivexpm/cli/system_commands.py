@@ -17,7 +17,7 @@ from ivexpm.cli.progress import progress_bar
 from ivexpm.cli.values import BoxText
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.models.reading import load_model, read_model
-from ivexpm.systems.boxes import as_box
+from ivexpm.systems.boxes import as_box, warn_of_two_readings
 from ivexpm.systems.reach import Reach, reach
 from ivexpm.systems.stability import Stability, stability
 from ivexpm.systems.system import System
@@ -141,4 +141,6 @@ def _box(flag: str, given: BoxText, length: int, each: str) -> Any:
             f"{flag} has {box.shape[0] * box.shape[1]} entries, but needs one for each {each}, "
             f"so {length}, or one for all."
         )
-    return as_box(flag, box, length, each)
+    vector = as_box(flag, box, length, each)
+    warn_of_two_readings(flag, text, vector, each)
+    return vector

@@ -11,7 +11,7 @@ from ivexpm.arithmetic.short_text import number_text
 from ivexpm.cli.streams import harmless
 from ivexpm.cli.tables import ENDINGS, UNPROVED, Look, in_blocks, inner_cells, outer_cells, prose
 from ivexpm.formats.cell_text import plain_cells
-from ivexpm.systems.question import Question
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
 from ivexpm.systems.system import System
@@ -76,7 +76,7 @@ def stability_table(result: Stability, look: Look) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def _asked(question: Question | None, look: Look) -> str:
+def _asked(question: SystemQuestion | None, look: Look) -> str:
     return prose([harmless(line) for line in question.sentences()] if question else [], look)
 
 

@@ -14,12 +14,14 @@ from ivexpm.errors import IvexpmError, shown, warn
 from ivexpm.formats import parse
 from ivexpm.interruption import Interrupted
 from ivexpm.problem import Problem, as_time
-from ivexpm.systems.question import Question, has_spread
+from ivexpm.systems.question import SystemQuestion, has_spread
 from ivexpm.systems.system import System
 from ivexpm.systems.tubes.plant import Plant
 
 
-def as_question(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any) -> Question:
+def as_question(
+    system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any
+) -> SystemQuestion:
     system = system if isinstance(system, System) else System(system)
     states, count, _ = system.sizes
     if system.square.is_complex:
@@ -34,15 +36,15 @@ def as_question(system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: 
     horizon = one_time("until", until)
     if horizon <= 0:
         raise IvexpmError("until must be one positive number.")
-    return Question(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
+    return SystemQuestion(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
 
 
-def output_count(question: Question) -> int:
+def output_count(question: SystemQuestion) -> int:
     assert isinstance(question.model, System)
     return len(question.model.outputs)
 
 
-def plant_of(question: Question) -> Plant:
+def plant_of(question: SystemQuestion) -> Plant:
     system, start = question.model, question.start
     assert isinstance(system, System) and start is not None
     states, count, _ = system.sizes
@@ -90,6 +92,15 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
             f"{name} needs one interval for each {each}, so {length}, but its shape is "
             f"{box.shape}. Give intervals as IntervalMatrix(lower, upper)."
         )
+    warn_of_two_readings(name, given, box, each, is_range)
+    return IntervalMatrix(
+        *(np.broadcast_to(np.ravel(end), length) for end in (box.lower, box.upper))
+    )
+
+
+def warn_of_two_readings(
+    name: str, given: Any, box: IntervalMatrix, each: str, is_range: bool = False
+) -> None:
     if _could_be_an_interval(given, box, is_range):
         low, high = (f"{end:.15g}" for end in box.lower.ravel())
         warn(
@@ -97,9 +108,6 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
             f'interval. Write "{low} {high}" to say so, or "[{low}, {high}] [{low}, {high}]" for '
             "that interval in both."
         )
-    return IntervalMatrix(
-        *(np.broadcast_to(np.ravel(end), length) for end in (box.lower, box.upper))
-    )
 
 
 def _could_be_an_interval(given: Any, box: IntervalMatrix, is_range: bool) -> bool:

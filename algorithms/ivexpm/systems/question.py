@@ -13,7 +13,7 @@ from ivexpm.systems.system import System, listed
 
 
 @dataclass(frozen=True)
-class Question:
+class SystemQuestion:
     """The data as they were understood. What a question does not involve is None.
 
     Attributes

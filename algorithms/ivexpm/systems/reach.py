@@ -18,7 +18,7 @@ from ivexpm.arithmetic.values import as_matrix
 from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.systems.boxes import as_question, output_count, plant_of
-from ivexpm.systems.question import Question
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.findings import Findings
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
@@ -46,7 +46,7 @@ class Reach:
         more time would not help.
     settled : float
         The share of the bounds that are within `rtol`.
-    question : Question
+    question : SystemQuestion
         The system, start, inputs and times that the bounds are about.
     """
 
@@ -57,7 +57,7 @@ class Reach:
     inner_between: InnerBound
     status: str
     settled: float
-    question: Question | None = None
+    question: SystemQuestion | None = None
 
     @property
     def converged(self) -> bool:
@@ -139,7 +139,7 @@ def reach(
     return result
 
 
-def result_of(search: TubeSearch, status: str, question: Question | None = None) -> Reach:
+def result_of(search: TubeSearch, status: str, question: SystemQuestion | None = None) -> Reach:
     bounds = search.bounds()
     settled = 1 - float(search.is_open(bounds).mean())
     return _reach(search.plant.until, bounds, search.findings.found, status, settled, question)
@@ -151,7 +151,7 @@ def _reach(
     found: Array,
     status: str,
     settled: float,
-    question: Question | None,
+    question: SystemQuestion | None,
 ) -> Reach:
     outer = as_matrix(Endpoints(0 - bounds[0], bounds[1]))
     lower, upper = read_only(0 - found[0]), read_only(found[1].copy())

@@ -19,7 +19,7 @@ from ivexpm.problem import Problem
 from ivexpm.systems.criteria.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.criteria.unstable import UnstableMember
 from ivexpm.systems.family import AffineFamily
-from ivexpm.systems.question import Question
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.system import System
 
 FINDINGS = {
@@ -63,7 +63,7 @@ class Stability:
         where more time would not help.
     settled : float
         About the share of the members that is proved stable.
-    question : Question
+    question : SystemQuestion
         The matrix or system that the verdict is about.
     """
 
@@ -74,7 +74,7 @@ class Stability:
     growth_rate: float
     status: str
     settled: float
-    question: Question | None = None
+    question: SystemQuestion | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "stable"
@@ -120,7 +120,7 @@ def stability(
     timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
     check_event(cancel)
     model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
-    matrix, question = model.A if isinstance(model, System) else model, Question(model)
+    matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
     if matrix.shape == (0, 0):
         raise IvexpmError("Stability needs a matrix with at least one row.")
     search = set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)), started + timeout, cancel)

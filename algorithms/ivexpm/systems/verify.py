@@ -15,7 +15,7 @@ from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.systems.boxes import as_box, as_question, one_time, output_count, plant_of
-from ivexpm.systems.question import Question
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
 from ivexpm.systems.tubes.touching import opening
@@ -41,7 +41,7 @@ class Verification:
     status : str
         "decided"; or why not: "timeout", "cancelled", "running" in a progress report, or "stalled"
         where more time would not help, as when an output comes back to touch its limit.
-    question : Question
+    question : SystemQuestion
         The system, start, inputs, times and limits that the verdict is about.
     """
 
@@ -50,7 +50,7 @@ class Verification:
     outer: IntervalMatrix
     inner: InnerBound
     status: str
-    question: Question | None = None
+    question: SystemQuestion | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
@@ -136,7 +136,7 @@ def verify(
     return result
 
 
-def _prepared(question: Question, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
+def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
     """The search, its target, and bounds for the times that it leaves out."""
     plant, first, earlier = plant_of(question), question.since, np.full(ceiling.shape, -np.inf)
     if first == 0 and (proved := opening(plant, ceiling)):
