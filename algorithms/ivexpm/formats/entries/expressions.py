@@ -6,7 +6,7 @@ product = factor {("*" | "/") factor}; "2k" and "2(k + 1)" need no "*"
 factor  = ["+" | "-"] atom [("^" | "**") ["+" | "-"] atom | superscript]
 atom    = number | name | "i" | "pi" | [function] "(" entry ")" | "[" sum "," sum "]"
 
-A defined name hides a function or pi of the same spelling, but for "sin(" and the like.
+A defined name hides a function, pi or i of the same spelling, but for "sin(" and the like.
 Nor is a "*" needed beside the imaginary unit: "2i", "[0, 1]i", "i(k + 1)", "2i k".
 """
 
@@ -18,7 +18,7 @@ from ivexpm.arithmetic.formula import FUNCTIONS, PI, constant
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.bounds import PLUS_MINUS, clean_entry, read_entry
 from ivexpm.formats.entries.linear import Linear
-from ivexpm.formats.entries.names import IMAGINARY, NAME, PI_NAMES, why_reserved
+from ivexpm.formats.entries.names import IMAGINARY, NAME, PI_NAMES, undefined_inertia, why_reserved
 from ivexpm.formats.entries.nonlinear import Operations
 from ivexpm.formats.entries.numerals import read_number
 from ivexpm.formats.entries.spellings import SUPERSCRIPTS
@@ -151,7 +151,7 @@ class _Reader:
             return self._operations.function(token, self._bracketed())
         if _NUMBER.fullmatch(token):
             value = Value(Linear(read_number(token)))
-        elif IMAGINARY.fullmatch(token):
+        elif IMAGINARY.fullmatch(token) and self._is_imaginary_unit(token):
             value = IMAGINARY_UNIT
         elif token in self._names:
             value = self._names[token]
@@ -175,6 +175,20 @@ class _Reader:
             )
         self._at += 1
         return value
+
+    def _is_imaginary_unit(self, token: str) -> bool:
+        """A definition claims the name. J and a divisor I are far more often an inertia."""
+        before = self._peek(-1) if self._at else ""
+        is_suffix = before in (")", "]") or bool(_NUMBER.fullmatch(before))
+        if token in self._names and is_suffix:
+            raise self._error(
+                f"has two readings, as {token} is defined. Write 2*{token} for a product, and "
+                f"2{'j' if token == 'i' else 'i'} for an imaginary number."
+            )
+        is_inertia = (token == "J" and not is_suffix) or (token == "I" and before == "/")
+        if is_inertia and token not in self._names:
+            raise IvexpmError(undefined_inertia(token))
+        return token not in self._names
 
     def _bracketed(self) -> Value:
         self._depth += 1
@@ -217,7 +231,7 @@ class _Reader:
         token, before = self._peek(), self._tokens[self._at - 1]
         if token not in ("(", "[") and not NAME.fullmatch(token):
             return False
-        if IMAGINARY.fullmatch(before[0]):
+        if IMAGINARY.fullmatch(before[0]) and before[0] not in self._names:
             return not IMAGINARY.fullmatch(token)
         if before.end() != self._tokens[self._at].start():
             return False

@@ -15,7 +15,6 @@ PI_NAMES = ("pi", "π")
 
 _RESERVED = (
     (re.compile(r"nan|inf|infinity", re.IGNORECASE), "it is not finite"),
-    (IMAGINARY, "it is kept for the imaginary unit"),
     (re.compile(r"[eE]([0-9].*)?"), "after a number it reads as an exponent, as in 2e-1"),
 )
 
@@ -24,10 +23,15 @@ def why_reserved(word: str) -> str | None:
     return next((why for pattern, why in _RESERVED if pattern.fullmatch(word)), None)
 
 
+def has_own_meaning(word: str) -> bool:
+    """Whether the word can be part of a number. A definition may still claim i, j, I, J or im."""
+    return bool(why_reserved(word) or IMAGINARY.fullmatch(word))
+
+
 def is_made_of(cell: str, names: Container[str]) -> bool:
     """Whether each word of a cell is one of these names, or has a meaning of its own."""
     return all(
-        word in names or word in (*FUNCTIONS, *PI_NAMES) or why_reserved(word)
+        word in names or has_own_meaning(word) or word in (*FUNCTIONS, *PI_NAMES)
         for word in NAME.findall(cell)
     )
 
@@ -39,3 +43,10 @@ def check_name(word: str) -> None:
         )
     if why := why_reserved(word):
         raise IvexpmError(f"{quoted(word)} cannot be a name, because {why}.")
+
+
+def undefined_inertia(word: str) -> str:
+    return (
+        f"{quoted(word)} is not defined. Define it with a line such as {word} = 0.01, "
+        "or write 1i for the imaginary unit."
+    )

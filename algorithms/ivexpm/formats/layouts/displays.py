@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.numerals import PLAIN
+from ivexpm.formats.layouts.comments import without_block_comments
 from ivexpm.formats.layouts.grid import check_shape, check_size
 from ivexpm.formats.layouts.labels import Grid
 from ivexpm.formats.layouts.rows import plain_rows
@@ -86,12 +87,17 @@ def check_text(text: str, what: str = "a matrix") -> None:
         raise IvexpmError(f"The text is longer than the limit of {MAX_FILE_BYTES >> 20} MB.")
 
 
-def clean_text(text: str) -> str:
-    """With one kind of line end, and without a byte-order mark, fence, comments or prompts."""
+def plain_lines(text: str) -> str:
+    """With one kind of line end, and without a byte-order mark, fence or block comments."""
     text = text.removeprefix("\ufeff").replace("\r\n", "\n")
     for end in _OTHER_LINE_ENDS:
         text = text.replace(end, "\n")
-    text = without_fence(text)
+    return without_block_comments(without_fence(text))
+
+
+def clean_text(text: str) -> str:
+    """As `plain_lines`, and without any comments or prompts."""
+    text = plain_lines(text)
     if "%" in text or "#" in text:
         text = _COMMENT.sub("", text)
     if " %" in text and _CODE.search(text) and not re.search(r"±|\+/?[-−]", text):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.entries.names import NAME, why_reserved
+from ivexpm.formats.entries.names import NAME, has_own_meaning
 from ivexpm.formats.entries.numerals import PLAIN
 from ivexpm.formats.messages import quoted
 from ivexpm.interruption import checkpoint
@@ -73,7 +73,7 @@ def are_labels(cells: Sequence[str]) -> bool:
     terms = [_TERM.fullmatch(cell) for cell in cells if not is_label(cell)]
     return all(terms) and (
         len(terms) < len(cells)
-        or any(term and is_label(term[1]) and not why_reserved(term[1]) for term in terms)
+        or any(term and is_label(term[1]) and not has_own_meaning(term[1]) for term in terms)
     )
 
 

@@ -62,7 +62,25 @@ def literal_cells(text: str, depth: int = 0) -> Grid | None:
         return None
     if text[0] == "{":
         return [_row(inside, 1)]
-    return plain_rows(match[0] for match in re.finditer(r".+", inside))
+    return _with_rows_opened(plain_rows(match[0] for match in re.finditer(r".+", inside)))
+
+
+def _with_rows_opened(rows: Grid) -> Grid:
+    """MATLAB lets a row have brackets of its own, as in [[0 1]; [-4 -0.5]]."""
+    if all(len(row) > 1 for row in rows):
+        return rows
+    opened = [
+        _row(row[0][1:-1], number)
+        if len(row) == 1 and row[0].startswith("[") and is_group(row[0]) and ";" not in row[0]
+        else row
+        for number, row in enumerate(rows, 1)
+    ]
+    # [1, 2] is an interval, so some row must show by its own brackets that it is none.
+    has_row = any(
+        len(old) == 1 < len(new) and (len(new) > 2 or "," not in old[0])
+        for old, new in zip(rows, opened, strict=True)
+    )
+    return opened if has_row and len(set(map(len, opened))) == 1 else rows
 
 
 def _transposed(cells: Grid | None, conjugates: bool = False) -> Grid | None:
