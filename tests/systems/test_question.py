@@ -55,7 +55,7 @@ def test_starts_and_limits_warn_too():
 
 def test_a_verdict_names_its_defaults_start_inputs_and_limits():
     system = System(-np.eye(3), B=[1, 0, 0]).select("x2")
-    result = ivexpm.verify(system, "[0.1, 0.3]", 2, (-np.inf, 1), since="0.5")
+    result = ivexpm.verify(system, "[0.1, 0.3]", 2, (-np.inf, 1), since=0.5)
     assert repr(result).splitlines() == [
         "Verification: proved",
         "  Given: A (3 x 3), B (3 x 1). By default: no C, so the outputs are states; D = 0.",
