@@ -48,7 +48,7 @@ def test_texts_stay_as_typed():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "ivexpm-matrix"}, "not a saved state"),
         ({"cells": [[1]]}, "as text"),
         ({"cells": ["1"]}, "list of rows"),

@@ -25,6 +25,7 @@ from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.plots.drawing import Figure, Handle, Span
 from ivexpm_explorer.session.matrix_text import editor_texts
+from ivexpm_explorer.session.starts import with_former_start
 from ivexpm_explorer.session.state import DEFAULT_METHOD, PAGES, Settings
 from ivexpm_explorer.session.text import number_text
 
@@ -179,8 +180,8 @@ class OpenInExplore:
     """What the lesson's button puts in Explore, a hint on what is seen there, and a task.
 
     `page` may also be "compare", "bounds" or "simulate", and the button is named after it. `values`
-    replace that page's own, as a saved state holds them under "pages": for Simulate, those of
-    `session.simulation.DEFAULTS`, such as `{"start": "1 0", "end": "10", "C": "1 0",
+    replace that page's own, as a state of version 1 holds them under "pages": for Simulate, those
+    of `session.simulation.DEFAULTS`, such as `{"start": "1 0", "end": "10", "C": "1 0",
     "limits": "[-1, 1.2]"}`; for Bounds, those of `pages.bounds.page.ALLOWED`.
     """
 
@@ -213,7 +214,8 @@ class OpenInExplore:
         arrived = replace(settings or Settings(**changes), **changes, page=self.page).asking({})
         if self.page == "explore" and not self.values:
             return arrived
-        return replace(arrived, pages={**arrived.pages, self.page: dict(self.values)})
+        arrived = replace(arrived, pages={**arrived.pages, self.page: dict(self.values)})
+        return with_former_start(arrived)  # A lesson keeps the meaning that it was written with.
 
     def solved(self) -> "OpenInExplore":
         """With the task's `solution` put in."""

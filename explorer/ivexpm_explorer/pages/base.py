@@ -134,7 +134,8 @@ class Page(MatrixTrait, StillBox):
         self.progress = Progress()
         inputs = [*self._shared_inputs(), *self.build_controls()]
         self.results = styled(box("ivexpm-results", *self.build_outputs()), "ivexpm-stale")
-        outputs = box("ivexpm-outputs", self.progress, self.error, self.notice, self.results)
+        notices = [self.editor.notes, self.notice] if self.has_editor else [self.notice]
+        outputs = box("ivexpm-outputs", self.progress, self.error, *notices, self.results)
         columns = [box("ivexpm-inputs", *inputs), outputs] if inputs else [outputs]
         if state is None:
             toolbar = Toolbar(self.state, only_page=self.name)

@@ -5,13 +5,14 @@ from typing import Any
 
 import traitlets
 
-from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
+from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, System
 from ivexpm.formats import parse_cells
 from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.evaluation import TypedProblem
 from ivexpm_explorer.session.examples import OPENING
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.state import DEFAULT_METHOD, Settings, State
+from ivexpm_explorer.session.system_files import with_system
 from ivexpm_explorer.session.text import number_text
 
 
@@ -22,6 +23,8 @@ def opening_state(
     options: Mapping[str, Any] | None = None,
 ) -> State:
     """A new state for a caller's arguments. Without a matrix it holds the opening example."""
+    if isinstance(A, System):
+        return State(with_system(A, opening_state(None, t, method, options).settings))
     if A is None:
         cells, parameters, uncertainty = OPENING.cells, OPENING.parameters, OPENING.uncertainty
     else:

@@ -18,6 +18,7 @@ from ivexpm.systems.boxes import as_box
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.verify import Verification
 from ivexpm_explorer.session.evaluation import InputError
+from ivexpm_explorer.session.spellings import as_intervals, two_numbers
 
 MATRICES = ("B", "C", "D")
 NAMES = {"states": "states", "input_names": "inputs", "outputs": "outputs"}  # to System's keywords
@@ -54,7 +55,7 @@ def _limit(cell: str) -> tuple[float, float]:
     upper = math.inf if _INFINITY.fullmatch(high.lstrip("-−")) else _real(high).upper.item()
     is_number = not ends and upper - lower <= 1e-15 * abs(upper)
     if is_number or lower > upper or (upper == math.inf and high[0] in "-−"):
-        raise IvexpmError(f"write intervals such as [-1, 1] or [-inf, 2], not {cell[:40]!r}.")
+        raise IvexpmError(f"write limits such as ± 1, [0, 1] or <= 2, not {cell[:40]!r}.")
     return lower, upper
 
 
@@ -62,7 +63,7 @@ def _real(text: str) -> IntervalMatrix:
     with suppress_refusal():
         if isinstance(value := parse_cells([[text]]), IntervalMatrix) and not value.is_complex:
             return value
-    raise IvexpmError(f"{text[:40]!r} is no limit. Write intervals such as [-1, 1] or [-inf, 2].")
+    raise IvexpmError(f"{text[:40]!r} is no limit. Write limits such as ± 1, [0, 1] or <= 2.")
 
 
 def _read_limits(text: str) -> IntervalMatrix:
@@ -70,9 +71,17 @@ def _read_limits(text: str) -> IntervalMatrix:
     return IntervalMatrix([lower for lower, _ in ends], [upper for _, upper in ends])
 
 
-def is_asked(values: Mapping[str, Any]) -> bool:
-    """Whether there is more to the system than x' = A x."""
-    return any(values[name].strip() for name in (*MATRICES, "inputs", "limits"))
+def spelt_inputs(text: str, count: int) -> tuple[str, str]:
+    """The text for `as_box`, and a warning if its two numbers might be meant as one interval."""
+    text = as_intervals(text, count)
+    ends = two_numbers(text) if count == 2 and ", " in text and "[" not in text else None
+    if ends is None:
+        return text, ""
+    interval = f"[{ends[0]}, {ends[1]}]"
+    return " ".join(ends), (
+        f"Inputs u are read as two fixed numbers, one for each input. If both range over "
+        f"{interval}, write {interval} {interval}."
+    )
 
 
 def names_in(values: Mapping[str, Any], field: str) -> list[str]:
@@ -85,6 +94,7 @@ class Question:
     inputs: IntervalMatrix | None
     constant_inputs: bool
     limits: IntervalMatrix | None
+    caution: str = ""  # about a text that has a second reading
 
     @classmethod
     def read(cls, A: Any, parameters: str, values: Mapping[str, Any]) -> "Question":
@@ -100,17 +110,20 @@ class Question:
                     system = System(A, **parts)
         _, count, outputs = system.sizes
         inputs = limits = None
+        caution = ""
         with _blaming("inputs"):
             if text := values["inputs"].strip():
                 if not count:
                     raise IvexpmError("there is no B for them to act through.")
+                text, caution = spelt_inputs(text, count)
                 inputs = as_box("inputs", text, count, "input")
                 if not np.isfinite(inputs.rad).all():
                     raise IvexpmError("every input must be bounded.")
         with _blaming("limits"):
             if text := values["limits"].strip():
-                limits = as_box("limits", _read_limits(text), outputs, "output", is_range=True)
-        return cls(system, inputs, values["constant_inputs"], limits)
+                box = _read_limits(as_intervals(text, outputs))
+                limits = as_box("limits", box, outputs, "output", is_range=True)
+        return cls(system, inputs, values["constant_inputs"], limits, caution)
 
 
 @dataclass(frozen=True)

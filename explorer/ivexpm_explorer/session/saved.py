@@ -9,10 +9,11 @@ from urllib.parse import unquote
 
 from ivexpm import IvexpmError
 from ivexpm.enclosures import REGISTRY
+from ivexpm_explorer.session.starts import with_former_start
 from ivexpm_explorer.session.state import DIGITS, PAGES, Settings
 
 FORMAT = "ivexpm-state"
-VERSION = 1
+VERSION = 2  # In 1, an empty start on the Simulate page was never rest.
 LINK_PREFIX = "state="
 MAX_LINK_LETTERS = 8000  # what mail and chat programs can be trusted to keep whole
 MAX_LINK_BYTES = 2**20  # once expanded
@@ -23,7 +24,9 @@ FIELDS = tuple(item.name for item in fields(Settings))
 
 
 def to_json(settings: Settings) -> str:
-    data = {"format": FORMAT, "version": VERSION} | {n: getattr(settings, n) for n in FIELDS}
+    """Version 1 wherever that means the same, so that an older ivexpm opens it too."""
+    version = 1 if with_former_start(settings) == settings else VERSION
+    data = {"format": FORMAT, "version": version} | {n: getattr(settings, n) for n in FIELDS}
     return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
 
@@ -42,15 +45,16 @@ def from_json(text: str) -> Settings:
         raise IvexpmError(f"This is not a saved state: its format is {kind!r:.40}.")
     if type(version := data.pop("version")) is not int:
         _damaged(f"its version must be a whole number, not {version!r:.40}")
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise IvexpmError(
-            f"The saved state has version {version!r:.40}, but this ivexpm reads version {VERSION}."
+            f"The saved state has version {version!r:.40}, "
+            f"but this ivexpm reads versions 1 and {VERSION}."
         )
     _check_fields(data)
     _mark_unnamed_lesson(data)
     settings = Settings(**data)
     _check_options(settings)
-    return settings
+    return with_former_start(settings) if version == 1 else settings
 
 
 def to_link(settings: Settings) -> str:

@@ -12,9 +12,11 @@ import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.analysis.illustrations import trajectories
 from ivexpm.analysis.illustrations.trajectories import SampledMembers
+from ivexpm.formats.cell_text import plain_cells
 from ivexpm.formats.entries.numerals import read_number
 from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
 from ivexpm.ode import Simulation
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
 from ivexpm_explorer.session.estimates import settling_span, width_shares
@@ -26,8 +28,15 @@ from ivexpm_explorer.session.question import (
     Answer,
     Question,
     answer,
-    is_asked,
     names_in,
+)
+from ivexpm_explorer.session.spellings import as_intervals, two_numbers
+from ivexpm_explorer.session.starts import (
+    FREE_RADIUS,
+    default_radius,
+    default_start,
+    is_asked,
+    starts_at_rest,
 )
 from ivexpm_explorer.session.state import Settings
 from ivexpm_explorer.session.text import number_text
@@ -45,7 +54,7 @@ STEPS = (5, 10, 20, 30, 40, 60, 80, 120, 160, 240)
 RADII = ("0", "0.001", "0.01", "0.02", "0.05", "0.1", "0.2", "0.5")
 DEFAULTS: dict[str, Any] = {
     "start": "",
-    "radius": "0.05",
+    "radius": FREE_RADIUS,
     "end": "",
     "steps": 120,
     "product": "auto",
@@ -74,8 +83,9 @@ Progress = Callable[[float | None, str], None]
 
 def checked(values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The values, with a default in place of each that is missing or damaged, and messages."""
-    good, messages = dict(DEFAULTS), []
-    for name, default in DEFAULTS.items():
+    defaults = DEFAULTS | {"radius": default_radius(values)}
+    good, messages = dict(defaults), []
+    for name, default in defaults.items():
         value = values.get(name, default)
         allowed = value in CHOICES[name] if name in CHOICES else len(str(value)) <= LONGEST_TEXT
         if type(value) is type(default) and allowed:
@@ -90,19 +100,29 @@ def is_comparing(values: Mapping[str, Any]) -> bool:
     return bool(values["compare"]) or values["product"] != "auto"
 
 
-def default_start(n: int) -> str:
-    """Unequal entries: a constant vector is at rest in every Markov chain."""
-    return " ".join(("1", "0.5")[k % 2] for k in range(n))
-
-
 def _read_start(text: str, n: int) -> IntervalMatrix:
     start = ivexpm.parse(text)
     box = start.box if isinstance(start, ivexpm.ParametricMatrix) else start
     if box.shape not in ((1, n), (n, 1)):
-        raise IvexpmError(f"this matrix needs a list of {n} entries.")
+        raise IvexpmError(f"this matrix needs a list of {n} entries, or one for all.")
     if not np.isfinite(box.rad).all():
         raise IvexpmError("every entry must be bounded.")
     return box[0] if box.shape[0] == 1 else box[:, 0]
+
+
+def _listed_start(text: str, n: int) -> str:
+    """The text with an entry for each state, where one stands for all."""
+    intervals = as_intervals(text, n)
+    start = ivexpm.parse(intervals)
+    if n > 1 and start.shape == (1, 1) and isinstance(start, IntervalMatrix):
+        if n == 2 and "," in text and (ends := two_numbers(intervals)):
+            raise IvexpmError(
+                f"{intervals} could be one interval for both states, or two numbers. Write it "
+                f"twice, or write {' '.join(ends)}."
+            )
+        intervals = ", ".join([plain_cells(start)[0][0]] * n)
+    _read_start(intervals, n)
+    return intervals
 
 
 def _read_end(text: str) -> Fraction:
@@ -132,6 +152,7 @@ class Study:
     decays: Mapping[str, bool] = field(default_factory=dict)  # whether a product proves stability
     drift: bool = False
     is_stable_under_drift: bool = False
+    asked: Sequence[str] = ()  # what the verdicts are about, in sentences
 
     def product(self, wanted: str) -> str:
         """The wanted product, or the best of those that have a run."""
@@ -162,6 +183,14 @@ class Setup:
     @property
     def start(self) -> IntervalMatrix:
         return _read_start(self.start_text, self.matrix.shape[0]).widen(Fraction(self.radius))
+
+    def sentences(self) -> list[str]:
+        if (typed := self.question) is None:
+            with suppress_refusal():  # A System has no unbounded entries.
+                return SystemQuestion(ivexpm.System(self.matrix)).sentences()
+            return SystemQuestion(self.matrix).sentences()
+        drive = typed.inputs, typed.constant_inputs
+        return SystemQuestion(typed.system, self.start, *drive, self.end, typed.limits).sentences()
 
     def keywords(self, product: str) -> dict[str, Any]:
         if self.drift:
@@ -198,10 +227,13 @@ def set_up(settings: Settings) -> Setup:
             return default
         return text
 
+    def listed(text: str) -> str:
+        return _listed_start(text, n)
+
     return Setup(
         A,
         members,
-        readable("start", lambda text: _read_start(text, n), default_start(n)),
+        listed(readable("start", listed, "0" if starts_at_rest(values) else default_start(n))),
         values["radius"],
         _read_end(readable("end", _read_end, natural_end)),
         natural_end,
@@ -270,7 +302,7 @@ class _Work:
         if setup.question and not (setup.start.mid.any() or setup.start.rad.any()):
             # The products leave out the inputs, so from rest they would have nothing to show.
             start = default_start(setup.matrix.shape[0])
-            self.setup = setup = replace(setup, start_text=start, radius=DEFAULTS["radius"])
+            self.setup = setup = replace(setup, start_text=start, radius=FREE_RADIUS)
         end, points = float(setup.end), setup.steps * -(-SAMPLE_POINTS // setup.steps)
         samples = trajectories.sample_solutions(setup.members, setup.start, end, points)
         times = np.linspace(0, end, points + 1)
@@ -354,6 +386,10 @@ def study(settings: Settings, progress: Progress, partial: Callable[[Study], Non
     """A tube comes first, then the verdicts and shares, and the teaching products last."""
     setup, (values, _) = set_up(settings), checked(settings.pages.get("simulate", {}))
     work = _Work(setup, progress, partial)
+    work.add(asked=setup.sentences())
+    if TypedProblem.of(settings).radius:
+        widened = f"Every entry of A is widened by ± {settings.uncertainty.strip()}."
+        work.add(asked=[*work.found.asked, widened])
     if len(states := names_in(values, "states")) == setup.matrix.shape[0]:
         work.add(states=states)
     if setup.question:

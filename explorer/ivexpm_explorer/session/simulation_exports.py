@@ -2,7 +2,7 @@
 
 from ivexpm.analysis import reports, system_reports
 from ivexpm.formats import split_cells, writers
-from ivexpm_explorer.session.question import MATRICES, NAMES, RTOL, names_in, tube_of
+from ivexpm_explorer.session.question import MATRICES, NAMES, RTOL, names_in, spelt_inputs, tube_of
 from ivexpm_explorer.session.simulation import (
     Setup,
     checked,
@@ -62,7 +62,9 @@ def _system_lines(settings: Settings, setup: Setup) -> list[str]:
     lines += [
         f"    {k}={names!r}," for field, k in NAMES.items() if (names := names_in(values, field))
     ]
-    drive = f"inputs={values['inputs'].strip() or None!r}"
+    assert setup.question
+    inputs, _ = spelt_inputs(values["inputs"], setup.question.system.sizes[1])
+    drive = f"inputs={inputs or None!r}"
     drive += f", constant_inputs={values['constant_inputs']!r}"
     lines += [
         ")",
@@ -70,7 +72,7 @@ def _system_lines(settings: Settings, setup: Setup) -> list[str]:
         f"result = ivexpm.reach(S, x0, until, {drive}, steps={setup.steps}, rtol={RTOL})",
         "print(result.outer[-1])",
     ]
-    if setup.question and (limits := setup.question.limits) is not None:
+    if (limits := setup.question.limits) is not None:
         lines.append('inf = float("inf")')
         lines.append(
             f"limits = ivexpm.IntervalMatrix({limits.lower.tolist()}, {limits.upper.tolist()})"

@@ -17,7 +17,7 @@ DEFAULT_METHOD = "scaling-squaring"
 PAGES = ("explore", "compare", "bounds", "simulate", "lessons")
 PROBLEM_FIELDS = ("cells", "parameters", "time", "uncertainty")
 # Those of the Simulate page's values that belong to one matrix, and come and go with it.
-SYSTEM_KEYS = ("B", "C", "D", "inputs", "limits", "states", "input_names", "outputs")
+SYSTEM_KEYS = ("B", "C", "D", "inputs", "limits", "states", "input_names", "outputs", "notes")
 QUESTION_KEYS = (*SYSTEM_KEYS, "constant_inputs", "start", "radius", "end", "across", "up")
 
 Cells = tuple[tuple[str, ...], ...]
@@ -87,6 +87,11 @@ class Settings:
     def question(self) -> dict[str, Any]:
         return {k: v for k, v in self.pages.get("simulate", {}).items() if k in QUESTION_KEYS}
 
+    @property
+    def notes(self) -> str:
+        """What the reader of the model left out."""
+        return notes if isinstance(notes := self.question.get("notes"), str) else ""
+
     def asking(self, question: Mapping[str, Any]) -> "Settings":
         """With another `question`; the Simulate page's other values stay."""
         if question == self.question:
@@ -116,6 +121,11 @@ class State(traitlets.HasTraits):
         with self.lock:
             changed = replace(self.settings, **changes)
             self.settings = changed if question is None else changed.asking(question)
+
+    def take_model(self, model: Settings) -> None:
+        """As one step for Undo, however little of the model differs."""
+        names = ("cells", "parameters", "uncertainty", "question", "page")
+        self.history.take_step(**{name: getattr(model, name) for name in names})
 
     def watch(self, callback: Callable[[], None], *names: str) -> None:
         """Call back now, and whenever one of the named fields (by default, any) changes."""

@@ -33,10 +33,12 @@ function nameSlider(handle) {
   if (box) handle.addEventListener("focus", () => announce(box.value));
 }
 
-// A text box would run the rows of a block together. The editor shares them out among its cells.
+// A text box would run the rows of a block together. The editor shares them out among its cells,
+// or takes a text that assigns A as the whole model, whatever the box held.
 function pasteBlock(event) {
   const cell = event.target, text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
-  if (!cell.matches(".ivexpm-cell input") || !/[\t\r\n]/.test(text)) return;
+  const isModel = /\bA\s*=|StateSpace|\bss\(/.test(text) && cell.matches(".ivexpm-cell input, .ivexpm-takes-model input");
+  if (!isModel && !(cell.matches(".ivexpm-cell input") && /[\t\r\n]/.test(text))) return;
   event.preventDefault();
   cell.value = `${text}\n`.replace(/\r\n?|\n/g, "\u2028");
   cell.dispatchEvent(new Event("input", { bubbles: true }));

@@ -27,6 +27,7 @@ function stateOnShow(model, root, textOf) {
     const text = textOf(root.querySelector(selector));
     if (text !== undefined && text !== (state.pages.simulate?.[name] ?? "")) {
       state.pages.simulate = { ...state.pages.simulate, [name]: text };
+      state.version = 2;  // Version 1 would give an empty start another meaning.
     }
   }
   return JSON.stringify(state);

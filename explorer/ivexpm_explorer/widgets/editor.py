@@ -10,7 +10,7 @@ import traitlets
 from ivexpm import IvexpmError, gallery
 from ivexpm.gallery import Example
 from ivexpm.interruption import Interrupted
-from ivexpm_explorer.session.blocks import is_block, with_block
+from ivexpm_explorer.session.blocks import ROW_END, is_block, with_block
 from ivexpm_explorer.session.driven import MatrixTrait, opening_state
 from ivexpm_explorer.session.evaluation import InputError, TypedProblem
 from ivexpm_explorer.session.examples import (
@@ -21,9 +21,10 @@ from ivexpm_explorer.session.examples import (
     question_of,
     recognise,
 )
+from ivexpm_explorer.session.model_text import assigns_a, has_arrived_whole, is_system
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.session.text import number_text
-from ivexpm_explorer.session.uploads import read_paste
+from ivexpm_explorer.session.uploads import with_paste
 from ivexpm_explorer.widgets.parts import (
     Note,
     UserEdits,
@@ -43,7 +44,7 @@ FORMS = (
 )
 PASTE_HELP = (
     "End each row with a new line or a semicolon, or paste from MATLAB, Julia, NumPy, LaTeX or a "
-    "spreadsheet."
+    "spreadsheet. A system, as in A = [0 1; -2 -3]; B = [0; 1], opens on Simulate."
 )
 OWN_MATRIX = "Your own matrix"
 MAX_LETTERS = 18
@@ -122,6 +123,8 @@ class MatrixEditor(MatrixTrait, StillBox):
         self.paste_button = w.Button(description="Use this matrix")
         self.paste_error = Note("ivexpm-error")
         self.error = Note("ivexpm-error")
+        self.notes = Note("ivexpm-notice")  # A page puts it above its results.
+        self.notes.add_class("ivexpm-reader-notes")
         self._grid = styled(w.GridBox(), "ivexpm-grid")
         self._hint = Note("ivexpm-caption")
         help_text = Note("ivexpm-caption", PASTE_HELP)
@@ -140,7 +143,7 @@ class MatrixEditor(MatrixTrait, StillBox):
             [box("ivexpm-stack", self.parameters, self.parameters_error)],
             titles=["Parameters shared by cells"],
         )
-        self._paste_fold = w.Accordion([paste], titles=["Paste a matrix"])
+        self._paste_fold = w.Accordion([paste], titles=["Paste a matrix or a system"])
         self.history_buttons = _history_buttons(state)
         parts = [
             box("ivexpm-line", self.examples, self.size),
@@ -151,7 +154,7 @@ class MatrixEditor(MatrixTrait, StillBox):
             self._paste_fold,
         ]
         if self._alone:
-            editor = card(TITLE, *parts, tools=self.history_buttons)
+            editor = card(TITLE, *parts, self.notes, tools=self.history_buttons)
             super().__init__([stylesheet(), editor, styled(_ControlMender(), "ivexpm-unseen")])
             styled(self, "ivexpm", "ivexpm-editor")
             state.watch(self._check, "cells", "parameters")
@@ -161,10 +164,13 @@ class MatrixEditor(MatrixTrait, StillBox):
 
         self._edits.listen(self.examples, self._load_example)
         self._edits.listen(self.size, self._resize)
-        self.paste_button.on_click(lambda _: self._paste())
-        self._edits.listen(self.parameters, lambda text: state.update(parameters=text))
+        self.paste_button.on_click(
+            lambda _: self.take_model(self.paste_box.value, self.paste_error)
+        )
+        self._edits.listen(self.parameters, self._edit_parameters)
         state.watch(self._show_cells, "cells", "parameters")
         state.watch(self._show_parameters, "parameters")
+        state.watch(self._show_notes, "pages")
         self._edits.listen(self.paste_box, partial(state.set_trait, "paste"))
         state.observe(lambda _: self._show_paste(), "paste")
         self._show_paste()
@@ -188,6 +194,22 @@ class MatrixEditor(MatrixTrait, StillBox):
         field = error.field if error else ""
         self._mark_cell(error if field == "cells" else None)
         self._mark_parameters(error if field == "parameters" else None)
+
+    def take_model(self, text: str, complaint: Note) -> bool:
+        """Replace the whole model by a pasted one, or else say why not."""
+        try:
+            model = with_paste(text.replace(ROW_END, "\n"), self._state.settings)
+        except Interrupted:
+            raise
+        except IvexpmError as error:
+            complaint.say(
+                ("" if complaint is self.paste_error else "Nothing was pasted. ") + str(error)
+            )
+            return False
+        complaint.say("")
+        self._cropped.clear()
+        self._state.take_model(model)
+        return True
 
     def _check(self) -> None:
         try:
@@ -220,6 +242,17 @@ class MatrixEditor(MatrixTrait, StillBox):
                 self.parameters.value = text
             self._parameters_fold.selected_index = 0 if text else None
 
+    def _edit_parameters(self, text: str) -> None:
+        is_whole = has_arrived_whole(self._state.settings.parameters, text)
+        if is_whole and self.take_model(text, self.parameters_error):
+            self._show_parameters()
+        else:
+            self._state.update(parameters=text)
+
+    def _show_notes(self) -> None:
+        notes = self._state.settings.notes
+        self.notes.say(notes and f"On reading this model: {notes}")
+
     def _show_paste(self) -> None:
         if self.paste_box.value != self._state.paste:
             with self._edits.muted():
@@ -227,11 +260,17 @@ class MatrixEditor(MatrixTrait, StillBox):
             self._paste_fold.selected_index = 0
 
     def _edit_cell(self, row: int, column: int, text: str) -> None:
-        if is_block(text):
-            self._paste_block(row, column, text)
-            return
         cells = [list(texts) for texts in self._state.settings.cells]
-        if max(row, column) < len(cells):
+        if max(row, column) >= len(cells):
+            return
+        lines = text.replace(ROW_END, "\n")
+        is_model = is_block(text) and (is_system(lines) or assigns_a(lines))
+        if is_model or has_arrived_whole(cells[row][column], text):
+            self.take_model(text, self.error)
+            self._show_cells()
+        elif is_block(text):
+            self._paste_block(row, column, text)
+        else:
             cells[row][column] = text
             self._state.update(cells=cells)
 
@@ -270,19 +309,6 @@ class MatrixEditor(MatrixTrait, StillBox):
                     question=question_of(example, self._state.settings),
                 )
                 self._show_cells()  # Two examples may have the same cells.
-
-    def _paste(self) -> None:
-        try:
-            defined = self._state.settings.parameters
-            cells, parameters = read_paste(self.paste_box.value, defined, MAX_GRID)
-        except Interrupted:
-            raise
-        except IvexpmError as error:
-            self.paste_error.say(str(error))
-            return
-        self.paste_error.say("")
-        self._cropped.clear()
-        self._state.update(cells=cells, parameters=parameters)
 
     def _show_cells(self) -> None:
         cells = self._state.settings.cells

@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from ivexpm import IvexpmError
-from ivexpm.formats.files.variables import Variables
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import suppress_refusal
 from ivexpm_explorer.session.state import MAX_SIZE, Cells, Settings, State
 from ivexpm_explorer.session.text import reason
-from ivexpm_explorer.session.uploads import with_variable
+from ivexpm_explorer.session.uploads import Workspace, with_variable
 from ivexpm_explorer.session.worker import LatestWorker
 
 
@@ -19,23 +17,22 @@ class VariablePicker:
         self, state: State, worker: LatestWorker, show: Callable[[dict[str, Any] | None], None]
     ) -> None:
         self._state, self._worker, self._show = state, worker, show
-        self._variables: Variables | None = None
+        self._workspace: Workspace | None = None
         self._file = self._fault = ""
         self._taken: dict[str, Cells] = {}  # the latest choice, which an edit ends and undo revives
         state.watch(self._draw, "cells")
 
-    def offer(self, file: str, variables: Variables) -> None:
-        """List the variables, and take the one that `load` would, if there is one."""
-        self._file, self._variables, self._fault, self._taken = file[:80], variables, "", {}
-        try:
-            self.pick(variables.default())
-        except Interrupted:
-            raise
-        except IvexpmError:
-            self._draw()
+    def offer(self, file: str, workspace: Workspace) -> None:
+        """List the variables, and take the one that `load` would, unless its system is refused."""
+        self._file, self._workspace, self._taken = file[:80], workspace, {}
+        self._fault = workspace.refusal
+        self._draw()
+        if not self._fault:
+            with suppress_refusal():
+                self.pick(workspace.default())
 
     def pick(self, name: str) -> None:
-        if (variables := self._variables) is None:
+        if (workspace := self._workspace) is None:
             return
 
         def use(settings: Settings) -> None:
@@ -48,17 +45,18 @@ class VariablePicker:
             self._draw()
 
         self._worker.submit(
-            lambda _: with_variable(variables, name, self._state.settings), use, on_error=refuse
+            lambda _: with_variable(workspace, name, self._state.settings), use, on_error=refuse
         )
 
     def close(self) -> None:
-        self._variables = None
+        self._workspace = None
         self._draw()
 
     def _draw(self) -> None:
-        if (variables := self._variables) is None:
+        if self._workspace is None:
             self._show(None)
             return
+        variables = self._workspace.variables
         shown = next((n for n, c in self._taken.items() if c == self._state.settings.cells), None)
         choices = [
             {

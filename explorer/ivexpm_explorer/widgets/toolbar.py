@@ -9,13 +9,17 @@ import anywidget
 import traitlets
 
 from ivexpm import IvexpmError
-from ivexpm.formats.files.variables import Variables
 from ivexpm_explorer.session import saved
 from ivexpm_explorer.session.exports import RESULT_FORMATS, python_code, result_text
 from ivexpm_explorer.session.glossary import TERMS
 from ivexpm_explorer.session.state import PAGES, Settings, State
 from ivexpm_explorer.session.text import reason
-from ivexpm_explorer.session.uploads import MAX_UPLOAD_BYTES, check_upload_size, open_upload
+from ivexpm_explorer.session.uploads import (
+    MAX_UPLOAD_BYTES,
+    Workspace,
+    check_upload_size,
+    open_upload,
+)
 from ivexpm_explorer.session.worker import LatestWorker
 from ivexpm_explorer.widgets.parts import static_text
 from ivexpm_explorer.widgets.picker import VariablePicker
@@ -121,13 +125,13 @@ class Toolbar(anywidget.AnyWidget):
         self._files.submit(lambda _: make(), deliver)
 
     def _open_file(self, name: str, size: int, data: bytes) -> None:
-        def read(_cancelled: threading.Event) -> Settings | Variables:
+        def read(_cancelled: threading.Event) -> Settings | Workspace:
             check_upload_size(size)  # The browser does not send a larger file.
             return open_upload(name, data, self._state.settings)
 
-        def use(opened: Settings | Variables) -> None:
+        def use(opened: Settings | Workspace) -> None:
             self.message = self._too_large
-            if isinstance(opened, Variables):
+            if isinstance(opened, Workspace):
                 self._picker.offer(name, opened)
             else:
                 self._picker.close()

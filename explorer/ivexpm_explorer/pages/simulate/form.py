@@ -6,8 +6,11 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm_explorer.session.question import FIELDS, is_asked
+from ivexpm_explorer.session.blocks import is_block
+from ivexpm_explorer.session.model_text import has_arrived_whole
+from ivexpm_explorer.session.question import FIELDS
 from ivexpm_explorer.session.simulation import RADII, STEPS, WAYS, is_comparing
+from ivexpm_explorer.session.starts import is_asked
 from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled
 
 LABELS = {"start": "Start x(0)", "end": "End time", **FIELDS}
@@ -15,8 +18,8 @@ PLACEHOLDERS = {
     "B": "none, or such as 0; 1/m",
     "C": "all states, or such as 1 0",
     "D": "0",
-    "inputs": "0, or such as [-1, 1]",
-    "limits": "none, or such as [-inf, 2]",
+    "inputs": "0, or such as ± 1 or [0, 1]",
+    "limits": "none, or such as ± 1 or <= 2",
     "states": "x1, x2",
     "input_names": "u1",
     "outputs": "y1, y2",
@@ -26,9 +29,10 @@ HELP = "x′ = Ax + Bu and y = Cx + Du, in the parameters of A. A semicolon ends
 
 
 class Form:
-    """`store` takes each edit as a keyword."""
+    """`store` takes each edit as a keyword, and `take_model` a system pasted into any field."""
 
-    def __init__(self, store: Callable[..., None]) -> None:
+    def __init__(self, store: Callable[..., None], take_model: Callable[[str, Note], bool]) -> None:
+        self._take_model, self._values = take_model, dict[str, Any]()
         self._store, self._edits, self._was_asked = store, UserEdits(), False
         products = [(title, name) for name, (title, _) in reversed(WAYS.items())]
         self.controls: dict[str, Any] = {
@@ -49,6 +53,8 @@ class Form:
         for name, control in self.controls.items():
             control.add_class(f"ivexpm-simulate-{name}")
             self._edits.listen(control, partial(self._edit, name))
+        for name in LABELS:
+            self.controls[name].add_class("ivexpm-takes-model")
         self.errors = {name: Note("ivexpm-error") for name in LABELS}
         system = self._rows("B", "inputs", "constant_inputs", "C", "limits")
         rarer = self._rows("D", "states", "input_names", "outputs")
@@ -71,6 +77,7 @@ class Form:
         return self._comparison
 
     def show(self, values: Mapping[str, Any]) -> None:
+        self._values = dict(values)
         with self._edits.muted():
             for name in values.keys() & self.controls.keys():
                 self.controls[name].value = values[name]
@@ -103,6 +110,10 @@ class Form:
         return [widget for pair in pairs for widget in pair if widget is not None]
 
     def _edit(self, name: str, value: Any) -> None:
+        if name in LABELS and (is_block(value) or has_arrived_whole(self._values[name], value)):
+            self._take_model(value, self.errors[name])
+            self.show(self._values)  # The box holds the whole text, even if nothing has changed.
+            return
         # Going back to the automatic product must not fold the comparison away.
         self._store(**{name: value}, **({"compare": True} if name == "product" else {}))
 

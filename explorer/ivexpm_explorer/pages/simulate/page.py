@@ -13,7 +13,8 @@ from ivexpm_explorer.pages.simulate.form import LABELS, Form
 from ivexpm_explorer.pages.simulate.outputs import output_figure
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.evaluation import InputError
-from ivexpm_explorer.session.simulation import Study, checked, default_start, is_comparing, study
+from ivexpm_explorer.session.simulation import Study, checked, is_comparing, study
+from ivexpm_explorer.session.starts import default_start, starts_at_rest
 from ivexpm_explorer.session.state import DEFAULT_METHOD, Settings
 from ivexpm_explorer.session.text import about, number_text
 from ivexpm_explorer.widgets.options import MethodPicker
@@ -61,7 +62,7 @@ class SimulatePage(Page):
     def build_controls(self) -> Sequence[w.Widget]:
         self.study: Study | None = None
         self.time.add_class("ivexpm-hidden")  # This page has a span of time instead.
-        self.form = Form(self.store)
+        self.form = Form(self.store, self.editor.take_model)
         self.controls = self.form.controls
         return [self.form.card]
 
@@ -124,7 +125,10 @@ class SimulatePage(Page):
         self.study = value
         self.picker.show_chosen(self.state.settings.method, value.chosen)
         self.verdict.value = sentences.verdict_html(value)
-        self.controls["start"].placeholder = default_start(value.samples.shape[-1])
+        moving = default_start(value.samples.shape[-1])
+        self.controls["start"].placeholder = (
+            "0 (at rest)" if starts_at_rest(self.values) else moving
+        )
         self.controls["end"].placeholder = f"{value.natural_end} (automatic)"
         self.form.mark(value.refused)
         self._draw_view(value)
@@ -178,6 +182,8 @@ class SimulatePage(Page):
         if found.answer and values["drift"]:
             messages.append("Drift is left out: with B, C or limits, the parameters are constant.")
         answer = found.answer
+        if answer and answer.question.caution:
+            messages.append(answer.question.caution)
         labels = answer.question.system.outputs if answer else [axis.label for axis in axes]
         across, up = self._chosen(labels, messages)
         self.notice.say(" ".join(dict.fromkeys(messages)))

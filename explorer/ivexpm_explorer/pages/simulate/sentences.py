@@ -99,10 +99,11 @@ def _limits(found: Study) -> tuple[str, str]:
 
 def verdict_html(found: Study) -> str:
     claim, why = _stability(found)
+    asked = f'<small class="ivexpm-asked">{escape(" ".join(found.asked))}</small>'
     if found.answer is None or found.answer.question.limits is None:
-        return f"<p>{claim}</p><small>{escape(why)}</small>"
+        return f"<p>{claim}</p><small>{escape(why)}</small>{asked}"
     headline, detail = _limits(found)
-    return f"<p>{headline}</p><small>{escape(detail)}</small><small>{claim}</small>"
+    return f"<p>{headline}</p><small>{escape(detail)}</small><small>{claim}</small>{asked}"
 
 
 def ways_html(found: Study) -> str:
