@@ -1,7 +1,7 @@
 """Structs and objects of MATLAB and Octave, whichever format holds them."""
 
 from ivexpm.formats.files.pairs import group_pairs
-from ivexpm.formats.files.variables import Variable
+from ivexpm.formats.files.variables import Variable, without_texts
 from ivexpm.formats.messages import quoted
 
 ADVICE = "Save numeric arrays; for an interval matrix A, lower = inf(A) and upper = sup(A)."
@@ -14,6 +14,7 @@ def unread_class(name: str) -> Variable:
 
 def of_object(path: str, class_name: str, fields: dict[str, Variable]) -> dict[str, Variable]:
     """The variables of an object, from its fields, which are named `path.field`."""
+    fields = without_texts(fields)
     if class_name == "infsupdec":  # A decoration tells how an interval arose, not what it holds.
         fields = {
             name.replace(f"{path}.infsup.", f"{path}.", 1): variable

@@ -24,7 +24,7 @@ from ivexpm.formats.files.guards import (
     reporting_damage,
 )
 from ivexpm.formats.files.sparse import expand_pointers, to_dense
-from ivexpm.formats.files.variables import Variable, Variables, keep
+from ivexpm.formats.files.variables import TEXT, Variable, Variables, keep
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_NESTING
 
@@ -165,13 +165,15 @@ class _Level5:
         shape = [] if kind == _OPAQUE else self._numbers(elements)[:32].tolist()
         stored_name = _name(next(elements)[1])
         name = path or stored_name
-        if kind in (_CHAR, _FUNCTION) or not name:  # MATLAB's own records have no name
+        if not name:  # MATLAB's own records have none
             return {}
+        if kind in (_CHAR, _FUNCTION):
+            return {name: TEXT}
         if kind == _OPAQUE:
             next(elements)
             class_name = _name(next(elements)[1])
             is_text = class_name in ("string", "datetime")
-            return {} if is_text else {name: classes.unread_class(class_name)}
+            return {name: TEXT if is_text else classes.unread_class(class_name)}
         if kind == _STRUCT and math.prod(shape) == 1:
             return self._fields(elements, name, depth)
         if kind == _OBJECT and math.prod(shape) == 1:
@@ -262,7 +264,9 @@ def _read_level_4(data: bytes) -> dict[str, Variable]:
         at += 20 + length + values.nbytes
         values = _joined(*values.reshape(2, -1)) if imaginary else values
         array = values.reshape((rows, columns), order="F")
-        if code % 10 != 1:  # 1 is text
+        if code % 10 == 1:
+            keep(found, {name: TEXT})
+        else:
             keep(found, {name: _level_4_sparse(array) if code % 10 else Variable.of(array)})
     return found
 

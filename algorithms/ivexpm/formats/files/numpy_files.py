@@ -22,7 +22,7 @@ from ivexpm.formats.files.guards import (
     within,
 )
 from ivexpm.formats.files.sparse import expand_pointers, to_dense
-from ivexpm.formats.files.variables import Matrix, Variable, Variables
+from ivexpm.formats.files.variables import TEXT, Matrix, Variable, Variables
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.precise import stored_digits, with_stored_digits
 from ivexpm.formats.stored_formulas import VERSIONS, formula_lines, version_for, with_formulas
@@ -82,9 +82,6 @@ def _read_own(members: "_Members", max_size: int) -> Matrix:
         bounds.pop(name, None)
     center = Variables(bounds, "array", max_size).read()
     if "precise" in members.headers:
-        stored = members.read("precise").item().decode("latin-1")
-        center = with_stored_digits(IntervalMatrix(center), stored)
-    if "precise" in members.headers:
         text = members.read("precise").tobytes().decode("latin-1")
         center = with_stored_digits(IntervalMatrix(center), text)
     matrix = _with_parameters(center, members) if "generators" in members.headers else center
@@ -127,14 +124,16 @@ class _Members:
                 self.headers[name] = _read_header(stream, member.file_size)
 
     def variables(self) -> dict[str, Variable]:
-        """The arrays of numbers, with a vector as a row, and those that are pickled."""
-        return {
-            name: Variable.refused(_PICKLED, ())
-            if dtype.hasobject
-            else Variable((1,) * (2 - len(shape)) + shape, partial(self._read_matrix, name))
-            for name, (shape, dtype) in self.headers.items()
-            if dtype.hasobject or dtype.kind in _NUMERIC
-        }
+        return {name: self._variable(name) for name in self.headers}
+
+    def _variable(self, name: str) -> Variable:
+        """A vector is a row."""
+        shape, dtype = self.headers[name]
+        if dtype.hasobject:
+            return Variable.refused(_PICKLED, ())
+        if dtype.kind not in _NUMERIC:
+            return TEXT
+        return Variable((1,) * (2 - len(shape)) + shape, partial(self._read_matrix, name))
 
     def _read_matrix(self, name: str) -> Array:
         return np.atleast_2d(self.read(name))

@@ -8,7 +8,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.files import classes, octave_arrays
 from ivexpm.formats.files.decimals import read_size
 from ivexpm.formats.files.guards import check_parts
-from ivexpm.formats.files.variables import Shape, Variable, Variables, keep
+from ivexpm.formats.files.variables import TEXT, Shape, Variable, Variables, keep
 from ivexpm.formats.messages import quoted
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_NESTING
@@ -141,7 +141,7 @@ class _Scanner:
 def _variables(record: _Record, path: str, text: str) -> dict[str, Variable]:
     kind = record.kind
     if kind in _STRINGS or "function" in kind:
-        return {}
+        return {path: TEXT}
     if kind in ("scalar struct", "struct", "class"):
         fields: dict[str, Variable] = {}
         for child in record.children:

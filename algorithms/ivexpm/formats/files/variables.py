@@ -1,7 +1,7 @@
 """The matrices of a file, by name. Each is read only when asked for, so no other can spoil it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -12,6 +12,7 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.guards import check_dimensions, reporting_damage, within
 from ivexpm.formats.files.pairs import PARTNER, group_pairs, split_name
+from ivexpm.formats.files.sheet_labels import Labels, are_reordered
 from ivexpm.formats.messages import quoted
 
 Matrix = IntervalMatrix | ParametricMatrix
@@ -33,10 +34,16 @@ Content = Array | Enclosed | Matrix
 
 @dataclass(frozen=True)
 class Variable:
-    """`shape` is None where it is unknown, and () for what is no matrix, such as a cell array."""
+    """`shape` is None where it is unknown, and () for what is no matrix, such as a cell array.
+
+    Only a sheet has the other fields. It keeps its cells if they alone do not make a matrix.
+    """
 
     shape: Shape | None
     read: Callable[[], Content]
+    labels: Labels = field(default_factory=Labels)
+    is_hidden: bool = False
+    unread_cells: list[list[str]] | None = None
 
     @classmethod
     def of(cls, content: Array | Matrix) -> "Variable":
@@ -48,6 +55,9 @@ class Variable:
             raise IvexpmError(cause) if isinstance(cause, str) else cause
 
         return cls(shape, refuse)
+
+
+TEXT = Variable.refused("it holds no numbers.", ())  # or a function; only its name is kept
 
 
 class ChoiceNeeded(IvexpmError):
@@ -67,9 +77,13 @@ class Variables:
         What the format calls them: "variable", "array", "sheet" or "field".
     shapes : dict
         The shape of each matrix, as in `Variable`. A format without names has the one name "".
+    texts : list
+        The names of what holds no numbers.
     """
 
     def __init__(self, stored: Mapping[str, Variable], noun: str, max_size: int) -> None:
+        self.texts = [name for name, variable in stored.items() if variable is TEXT]
+        stored = without_texts(stored)
         if not stored:
             raise IvexpmError(f"There is no matrix to read: the file has no {noun} with numbers.")
         self.noun = noun
@@ -99,6 +113,7 @@ class Variables:
                 return matrix
             group = self._groups.get(name, (name,))
             with within(f"{self.noun.capitalize()} {' with '.join(map(quoted, group))}"):
+                _check_order(*(self._stored[half].labels for half in group))
                 return _assemble(split_name(group[0]).role, *map(self._content, group))
         except MemoryError:
             raise IvexpmError("There is not enough memory to read the file.") from None
@@ -121,7 +136,7 @@ class Variables:
                 f"The file has the {self.noun} {quoted(name)}, but none named {PARTNER[role]}. "
                 "Add that one, or rename this one if it is the whole matrix."
             )
-        if rivals := [other for other in self.shapes if self._may_bound(other, name)]:
+        if rivals := [other for other in self.shapes if self.may_bound(other, name)]:
             pairing = "Bounds count only as a pair, named lower and upper or mid and rad. "
             is_half = any(len(self._groups[rival]) == 1 for rival in rivals)
             raise self._ask([name, *rivals], pairing * is_half)
@@ -129,6 +144,10 @@ class Variables:
 
     def is_empty(self, name: str) -> bool:
         return 0 in (self.shapes.get(self._find(name) or name) or ())
+
+    def stored(self, name: str) -> dict[str, Variable]:
+        """The one array behind a name in `shapes`, or the two of a pair."""
+        return {half: self._stored[half] for half in self._groups[name]}
 
     def refuse_loose_bounds(self, name: str) -> None:
         """Refuse a bound on this matrix, such as B_rad, that `read(name)` would pass over."""
@@ -145,7 +164,7 @@ class Variables:
     def _is_array_but_not_square(self, name: str) -> bool:
         return bool(self.shapes[name]) and not _may_be_square(self.shapes[name])
 
-    def _may_bound(self, other: str, name: str) -> bool:
+    def may_bound(self, other: str, name: str) -> bool:
         """To take A and leave A_rad, or lo and hi, would drop its uncertainty without a word."""
         bound = split_name(self._groups[other][-1])
         are_pairs = len(self._groups[name]) == len(self._groups[other]) == 2
@@ -155,7 +174,13 @@ class Variables:
             bound.role == "rad" and self.shapes[other] == (1, 1)
         )
         own = split_name(self._groups[name][0])
-        return fits and bound.words in ((), own.words, own.words[:-1])
+        # Half a pair may have strayed into or out of a struct, unless its own matrix is there.
+        is_stray = (
+            len(self._groups[other]) == 1
+            and bound.stem not in self._groups
+            and bound.stem.rpartition(".")[2] == own.stem.rpartition(".")[2]
+        )
+        return fits and (is_stray or bound.words in ((), own.words, own.words[:-1]))
 
     def _find(self, name: str) -> str | None:
         """A matrix, one half of a pair, or the only field of a struct that has this name."""
@@ -173,7 +198,7 @@ class Variables:
             return variable.read()
 
     def _ask(self, names: list[str], remark: str = "") -> ChoiceNeeded:
-        question = f"several {self.noun}s that could be the matrix: {_listed(names)}."
+        question = f"several {self.noun}s that could be the matrix: {listed(names)}."
         return ChoiceNeeded(
             f"The file has {question} {remark}Choose one with "
             f"load(path, variable={quoted(names[0])}), or with --variable on the command line.",
@@ -188,7 +213,7 @@ class Variables:
             )
         return IvexpmError(
             f"The file has no {self.noun} {quoted(name)} with numbers. "
-            f"It has {_listed(self.shapes)}."
+            f"It has {listed(self.shapes)}."
         )
 
 
@@ -199,11 +224,20 @@ def keep(found: dict[str, Variable], more: Mapping[str, Variable]) -> None:
         found[name] = variable
 
 
+def without_texts(variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    return {name: variable for name, variable in variables.items() if variable is not TEXT}
+
+
+def _check_order(first: Labels, second: Labels | None = None) -> None:
+    if second and any(map(are_reordered, first, second)):
+        raise IvexpmError("their labels are in different orders. Put them in one order.")
+
+
 def _may_be_square(shape: Shape | None) -> bool:
     return shape is None or (len(shape) == 2 and shape[0] == shape[1] > 0)
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str]) -> str:
     texts = [quoted(name) for name in names]
     return ", ".join(texts[:_MOST_LISTED]) + (", …" if len(texts) > _MOST_LISTED else "")
 

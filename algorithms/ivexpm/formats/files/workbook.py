@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 from xml.parsers import expat
 
@@ -17,7 +18,8 @@ from ivexpm.formats.files.guards import (
     expansion_limit,
     reporting_damage,
 )
-from ivexpm.formats.files.variables import Variable, Variables
+from ivexpm.formats.files.sheet_labels import labels_around
+from ivexpm.formats.files.variables import TEXT, Variable, Variables
 from ivexpm.formats.layouts.blocks import table_cells
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
@@ -38,20 +40,25 @@ _Sheet = list[list[str]] | IvexpmError  # a fault counts only if the sheet is as
 
 def read_workbook(data: bytes, archive: zipfile.ZipFile, max_size: int) -> Variables:
     with reporting_damage(".xlsx file"):
-        sheets = _read_sheets(data, _Survey(archive, max_size), max_size)
-    if len(sheets) > 1:  # a sheet of notes is no candidate
-        sheets = {name: sheet for name, sheet in sheets.items() if _has_numbers(sheet)}
-    return Variables({name: _variable(sheet) for name, sheet in sheets.items()}, "sheet", max_size)
+        sheets, hidden = _read_sheets(data, _Survey(archive, max_size), max_size)
+    variables = {
+        name: replace(_variable(sheet), is_hidden=name in hidden)
+        if len(sheets) == 1 or _has_numbers(sheet)  # a sheet of notes is no candidate
+        else TEXT
+        for name, sheet in sheets.items()
+    }
+    return Variables(variables, "sheet", max_size)
 
 
 def _variable(sheet: _Sheet) -> Variable:
     if isinstance(sheet, IvexpmError):
         return Variable.refused(sheet)
     try:
-        return Variable.of(parse_cells(table_cells(sheet)))
+        matrix = parse_cells(table_cells(sheet))
     except IvexpmError as error:
         checkpoint()  # A time limit that ran out is no fault of the sheet.
-        return Variable.refused(error)
+        return replace(Variable.refused(error), unread_cells=sheet)
+    return replace(Variable.of(matrix), labels=labels_around(sheet, matrix.shape))
 
 
 class _Survey:
@@ -144,7 +151,8 @@ def _too_large(max_size: int) -> IvexpmError:
     return IvexpmError(f"A sheet is larger than the limit of {max_size} x {max_size}.")
 
 
-def _read_sheets(data: bytes, survey: _Survey, max_size: int) -> dict[str, _Sheet]:
+def _read_sheets(data: bytes, survey: _Survey, max_size: int) -> tuple[dict[str, _Sheet], set[str]]:
+    """The sheets that are not empty, and the names of the hidden ones."""
     from openpyxl import load_workbook
 
     def opened(data_only: bool) -> Any:
@@ -164,7 +172,8 @@ def _read_sheets(data: bytes, survey: _Survey, max_size: int) -> dict[str, _Shee
                     sheets[sheet.title] = rows
             except IvexpmError as error:
                 sheets[sheet.title] = error
-    return sheets
+        hidden = {sheet.title for sheet in values.worksheets if sheet.sheet_state != "visible"}
+    return sheets, hidden
 
 
 def _rows(sheet: Any) -> Iterator[Any]:
