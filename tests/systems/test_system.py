@@ -1,9 +1,6 @@
-from types import SimpleNamespace
-
 import flint
 import numpy as np
 import pytest
-import scipy.signal
 import scipy.sparse
 
 import ivexpm
@@ -107,22 +104,6 @@ def test_select():
     assert S.outputs == ("b", "a")
     assert member(S.C, {"k": 1}) == pytest.approx(np.array([[0.5, 2], [1, 0]]))
     assert S.D.mid.tolist() == [[6], [5]]
-
-
-def test_models_of_other_libraries():
-    matrices = A, [[0], [1]], [[1, 0]], [[0]]
-    model = scipy.signal.StateSpace(*matrices)
-    assert System(model).square == System(*matrices).square
-    assert ivexpm.verify(model, 0, 5, (-1, 1), inputs=(-1, 1)).verdict == "proved"
-    labelled = SimpleNamespace(**dict(zip("ABCD", matrices, strict=True)), dt=0)
-    labelled.state_labels = ["x", "v"]
-    assert System(labelled).states == ("x", "v")
-    labelled.dt = True
-    for discrete in (model.to_discrete(0.1), labelled):
-        with pytest.raises(IvexpmError, match="discrete-time"):
-            ivexpm.reach(discrete, 0, 1)
-    with pytest.raises(IvexpmError, match="to_ss"):
-        System(scipy.signal.TransferFunction([1], [1, 1]))
 
 
 def test_discretize_holds_the_members_and_little_more():

@@ -94,6 +94,8 @@ def _unwrapped(values: Any) -> Any:
             if _has_masked_entries(row):
                 raise entry_error((i, *np.argwhere(row.mask)[0][:1]), "the entry is masked")
         return values
+    if is_of(values, "control", "FrequencyResponseData"):  # NumPy would take its (omega, response)
+        raise IvexpmError(f"A {type_name(values)} holds a frequency response, not a matrix.")
     if is_of(values, "scipy.sparse", "sparray", "spmatrix"):
         return values.toarray()
     if is_of(values, "flint", "arb_mat", "acb_mat", "fmpz_mat", "fmpq_mat"):

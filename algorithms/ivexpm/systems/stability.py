@@ -19,6 +19,7 @@ from ivexpm.problem import Problem
 from ivexpm.systems.criteria.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.criteria.unstable import UnstableMember
 from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.system import System
 
@@ -96,7 +97,7 @@ def stability(
 
     Parameters
     ----------
-    A : matrix as for `expm`, or a System
+    A : matrix as for `expm`, or a System or another model that `System` takes
     timeout : float
         Seconds.
     progress : callable, optional
@@ -119,6 +120,7 @@ def stability(
     started = time.monotonic()
     timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
     check_event(cancel)
+    A = System(A) if model_parts(A) else A
     model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
     matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
     if matrix.shape == (0, 0):

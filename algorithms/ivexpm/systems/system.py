@@ -42,7 +42,8 @@ class System:
     Parameters
     ----------
     A : shape (n, n)
-        Or, alone, a whole System, or a continuous state-space object of SciPy or python-control.
+        Or, alone, a whole System, a tuple (A, B, C, D), or a continuous state-space object of
+        SciPy or python-control.
     B : shape (n, m), optional
         By default there are no inputs. A vector of n entries is a column.
     C : shape (q, n), optional
