@@ -4,18 +4,16 @@ import os
 import re
 import shutil
 import site
-import socket
 import subprocess
 import sys
-import time
 import urllib.request
 import venv
-from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-import psutil
 import pytest
+
+from servers import running_explorer
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 TIMEOUT = 120
@@ -76,48 +74,6 @@ def git_url(environment):
     return f"git+{CHECKOUT.as_uri()}"
 
 
-@contextmanager
-def explorer(environment):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = environment.folder / "explorer.log"
-    with log.open("w") as output:
-        server = psutil.Popen(
-            [environment.bin / "ivexpm-explorer", "--port", str(port), "--no-browser"],
-            cwd=environment.folder,
-            env=environment.variables,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-    try:
-        deadline = time.monotonic() + TIMEOUT
-        while not is_listening(port):
-            assert server.poll() is None, "the explorer stopped"
-            assert time.monotonic() < deadline, "the explorer did not start"
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        stop(server)
-        print(log.read_text())  # pytest shows this on failure
-
-
-def is_listening(port):
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
-
-
-def stop(server):
-    if server.poll() is not None:
-        return
-    kernels = server.children(recursive=True)
-    server.terminate()
-    psutil.wait_procs([server], timeout=5)
-    for process in (server, *kernels):
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
-
-
 def fetch(url):
     without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with without_proxy.open(url, timeout=TIMEOUT) as response:
@@ -139,7 +95,9 @@ def test_installed_explorer_serves_its_page(source, tmp_path):
     )
     assert table.strip() == b"[2.718, 2.719]"
 
-    with explorer(environment) as address:
+    explorer = [environment.bin / "ivexpm-explorer"]
+    with running_explorer(explorer, environment.folder, environment.variables) as server:
+        address = server.url.rstrip("/")
         page = fetch(address)
         assert "application/vnd.jupyter.widget-view+json" in page, "the notebook showed no widget"
 

@@ -12,14 +12,17 @@ from pathlib import Path
 
 from traitlets.config import Config
 
+from ivexpm_explorer.serving import DEFAULT_PREHEAT
+
 PACKAGE = Path(__file__).resolve().parent
 DEFAULT_PORT = 8866
-DEFAULT_PREHEAT = 2
 LOOPBACK = "127.0.0.1"
 CULL_SECONDS = 120
 MESSAGE_BYTES = 32 * 2**20  # well above the upload limit, since a larger message is lost silently
 NOTEBOOK = "explorer.ipynb"
 KERNEL_MANAGER = "ivexpm_explorer.serving.kernels.ClassroomKernels"
+KERNEL_SPEC_MANAGER = "ivexpm_explorer.serving.kernels.OwnInterpreter"
+SCHEME_PORTS = {"http": 80, "https": 443}
 LONGEST_SOCKET_PATH = 103  # on macOS; Linux allows 107
 SOCKET_NAME_LENGTH = 66  # /voila_XXXXXXXX/kernel-UUID-ipc-N
 BLAS_THREAD_VARIABLES = (
@@ -44,6 +47,7 @@ def voila_config(
     base_url: str = "/",
     token: str | None = None,
     preheat: int = DEFAULT_PREHEAT,
+    public_origin: str | None = None,
 ) -> Config:
     """Configure Voila. Without a port, it takes the first free one from the default on."""
     config = Config()
@@ -55,6 +59,8 @@ def voila_config(
     config.Voila.base_url = base_url
     config.Voila.token = token
     config.Voila.tornado_settings = {"websocket_max_message_size": MESSAGE_BYTES}
+    if public_origin:
+        config.Voila.tornado_settings["allow_origin"] = public_origin
     config.VoilaConfiguration.template = "ivexpm"
     config.VoilaConfiguration.allow_template_override = "NO"
     config.VoilaConfiguration.show_tracebacks = False
@@ -63,6 +69,7 @@ def voila_config(
     config.VoilaConfiguration.preheat_kernel = False  # The server has a pool of its own.
     config.VoilaConfiguration.default_pool_size = preheat
     config.VoilaConfiguration.multi_kernel_manager_class = KERNEL_MANAGER
+    config.VoilaConfiguration.kernel_spec_manager_class = KERNEL_SPEC_MANAGER
     config.KernelManager.transport = "ipc" if has_local_sockets() else "tcp"
     # Messages that a busy server forwards in a burst would be dropped, and their widgets with them.
     config.ZMQChannelsWebsocketConnection.limit_rate = False
@@ -126,6 +133,18 @@ def _base_url(text: str) -> str:
     return "/".join(["", *filter(None, text.split("/")), ""])
 
 
+def _origin(text: str) -> str:
+    """Spell it as a browser does in its Origin header, since the two are compared as text."""
+    pattern = r"(https?)://([\w.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?(/.*)?"
+    if not (match := re.fullmatch(pattern, text.lower(), re.ASCII)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an origin such as https://example.org")
+    scheme, host, digits, path = match.groups()
+    if path not in (None, "/"):
+        raise argparse.ArgumentTypeError(f"{text!r} has a path; give that with --base-url")
+    port = _whole_number(1, 65535)(digits) if digits else SCHEME_PORTS[scheme]
+    return f"{scheme}://{host}" + ("" if port == SCHEME_PORTS[scheme] else f":{port}")
+
+
 def _token(text: str) -> str:
     if not re.fullmatch(r"[\w.~-]+", text, re.ASCII):
         raise argparse.ArgumentTypeError("a token is made of letters, digits and the signs . _ ~ -")
@@ -155,6 +174,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--no-browser", action="store_true", help="do not open a browser")
     add("--host", type=_host, default=LOOPBACK, help="address to listen on (default: %(default)s)")
     add("--base-url", type=_base_url, default="/", metavar="PATH", help="path to serve under")
+    origin_help = "the scheme and host that visitors see, behind a proxy that changes Host"
+    add("--public-origin", type=_origin, metavar="URL", help=origin_help)
     access = parser.add_mutually_exclusive_group().add_argument
     access("--token", type=_token, help="require this token (beyond loopback, one is made up)")
     access("--no-token", action="store_true", help="let in anyone who can reach the address")
@@ -182,6 +203,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         base_url=given.base_url,
         token=choose_token(given.host, given.token, given.no_token),
         preheat=given.preheat,
+        public_origin=given.public_origin,
     )
     try:
         serve(apps_directory() / NOTEBOOK, config)

@@ -2,29 +2,15 @@
 
 import os
 import shutil
-import signal
-import socket
-import subprocess
 import sys
-import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
 from urllib.parse import urlsplit
 
-import psutil
 import pytest
 
 from ivexpm import gallery
-
-STARTUP_SECONDS = 90
-
-
-@dataclass
-class Server:
-    url: str
-    process: psutil.Process
-    log: Path
+from servers import STARTUP_SECONDS, running_explorer
 
 
 @dataclass
@@ -58,41 +44,8 @@ def browser():
         chromium.close()
 
 
-def heed_ctrl_c():
-    """A job in the background ignores it, and so would the server that it starts."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-@contextmanager
 def running_server(folder, arguments):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "ivexpm_explorer.serve", "--no-browser", f"--port={port}"]
-    with open(folder / "log", "w") as log:
-        process = subprocess.Popen(
-            [*command, *arguments], cwd=folder, stdout=log, stderr=log, preexec_fn=heed_ctrl_c
-        )
-    try:
-        deadline = time.monotonic() + STARTUP_SECONDS
-        while not is_listening(port):
-            if process.poll() is not None or time.monotonic() > deadline:
-                pytest.fail(f"the server did not start:\n{(folder / 'log').read_text()}")
-            time.sleep(0.1)
-        yield Server(f"http://127.0.0.1:{port}/", psutil.Process(process.pid), folder / "log")
-    finally:
-        process.terminate()
-        try:
-            process.wait(20)
-        except subprocess.TimeoutExpired:
-            process.kill()
-
-
-def is_listening(port):
-    try:
-        socket.create_connection(("127.0.0.1", port), timeout=1).close()
-    except OSError:
-        return False
-    return True
+    return running_explorer([sys.executable, "-m", "ivexpm_explorer.serve", *arguments], folder)
 
 
 @pytest.fixture(scope="session")

@@ -2,35 +2,27 @@
 
 import contextlib
 import os
-import socket
-import subprocess
 import sys
 import time
 import urllib.request
 from pathlib import Path
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 from ivexpm_explorer.session.saved import from_link
+from servers import free_ports, running
 
 CONFIG = Path(__file__).parents[2] / "docs" / "jupyterhub_config.py"
-PROXY = Path(__file__).with_name("hub_proxy.py")
 PATIENCE = 240
 CELLS = ".ivexpm-cell input"
 
 
-def free_addresses(count):
-    with contextlib.ExitStack() as stack:
-        held = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [f"http://127.0.0.1:{each.getsockname()[1]}" for each in held]
-
-
-def wait_until_up(address, process):
+def wait_until_up(address):
+    """The proxy listens before it has a route to the hub."""
     without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + PATIENCE
-    while process.poll() is None and time.monotonic() < deadline:
+    while time.monotonic() < deadline:
         with contextlib.suppress(OSError), without_proxy.open(f"{address}/hub/login", timeout=30):
             return
         time.sleep(0.3)
@@ -39,13 +31,14 @@ def wait_until_up(address, process):
 
 @pytest.fixture
 def hub(browser, tmp_path):
-    public, private, proxy = free_addresses(3)
+    """Behind PyPI's configurable-http-proxy, which passes on no websocket subprotocol."""
+    ports = free_ports(3)
+    public, private, proxy = (f"http://127.0.0.1:{port}" for port in ports)
     command = [
         *(sys.executable, "-m", "jupyterhub", f"--config={CONFIG}"),
         f"--JupyterHub.bind_url={public}",
         f"--JupyterHub.hub_bind_url={private}",
         f"--ConfigurableHTTPProxy.api_url={proxy}",
-        *(f"--ConfigurableHTTPProxy.command={part}" for part in (sys.executable, PROXY)),
         "--JupyterHub.authenticator_class=dummy",
         "--Authenticator.allow_all=True",
         "--JupyterHub.spawner_class=simple",
@@ -53,20 +46,9 @@ def hub(browser, tmp_path):
         "--Spawner.args=--allow-root",
     ]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    process = subprocess.Popen(command, cwd=tmp_path, env={**os.environ, "PATH": path})
-    try:
-        wait_until_up(public, process)
+    with running(command, ports[0], tmp_path, {**os.environ, "PATH": path}):
+        wait_until_up(public)
         yield public
-    finally:
-        started = psutil.Process(process.pid).children(recursive=True)
-        process.terminate()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(15)
-        process.kill()
-        process.wait()
-        for child in started:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                child.kill()
 
 
 def log_in(visit, name, link):

@@ -3,19 +3,16 @@
 import json
 import os
 import secrets
-import socket
 import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import nbformat
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 import ivexpm
+from servers import STARTUP_SECONDS, free_ports, running
 
-STARTUP_SECONDS = 90
 LEFT, RIGHT = "0 1; 0 [-3, -2]", "-1 [0, 1]; 0 -2"
 CELLS = {
     "show": f"""
@@ -54,8 +51,7 @@ def jupyterlab(folder):
         path = folder / ".settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(values))
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    (port,) = free_ports(1)
     token = secrets.token_hex()
     homes = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     variables = {name: str(folder / f".{name}") for name in [*homes, "JUPYTERLAB_WORKSPACES_DIR"]}
@@ -72,33 +68,9 @@ def jupyterlab(folder):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
-    with open(folder / ".log", "w") as log:
-        server = psutil.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            cwd=folder,
-            env={**os.environ, **variables},
-            stdout=log,
-            stderr=log,
-        )
-    try:
-        deadline = time.monotonic() + STARTUP_SECONDS
-        while not is_listening(port):
-            assert server.poll() is None and time.monotonic() < deadline, (
-                folder / ".log"
-            ).read_text()
-            time.sleep(0.1)
-        yield lambda name: f"http://127.0.0.1:{port}/lab/tree/{name}?token={token}"
-    finally:
-        family = [server, *server.children(recursive=True)] if server.poll() is None else []
-        for process in family:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-        server.wait()
-
-
-def is_listening(port):
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    with running(command, port, folder, {**os.environ, **variables}) as server:
+        yield lambda name: f"{server.url}lab/tree/{name}?token={token}"
 
 
 def wait_for_kernel(page):

@@ -51,6 +51,10 @@ def test_loopback_needs_no_token(host):
         ("--token", "", "letters, digits"),
         ("--host", "", "empty"),
         ("--base-url", "a b", "not a path"),
+        ("--public-origin", "example.org", "not an origin"),
+        ("--public-origin", "*", "not an origin"),
+        ("--public-origin", "https://example.org:99999", "from 1 to 65535"),
+        ("--public-origin", "https://example.org/course", "--base-url"),
         ("--lessons", "no-such-folder", "not a folder"),
     ],
 )
@@ -58,6 +62,18 @@ def test_bad_flags_are_refused(flag, value, message, capsys):
     with pytest.raises(SystemExit):
         command.main([flag, value])
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("typed", "origin"),
+    [
+        ("HTTPS://Example.org:443/", "https://example.org"),
+        ("http://example.org:443", "http://example.org:443"),
+        ("http://[::1]:8000", "http://[::1]:8000"),
+    ],
+)
+def test_the_public_origin_is_spelled_as_browsers_do(typed, origin):
+    assert command.build_parser().parse_args(["--public-origin", typed]).public_origin == origin
 
 
 def test_a_class_gets_in_with_the_token_under_a_base_url(browser, serve, visit):

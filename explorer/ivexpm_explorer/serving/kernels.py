@@ -1,13 +1,21 @@
-"""The kernel manager: a bound on each kernel's memory, and careful culling."""
+"""Kernels: the server's own interpreter, a bound on their memory, and careful culling."""
 
 import contextlib
 import sys
 from datetime import UTC, datetime
 from typing import Any
 
+from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 KERNEL_BYTES = 2 * 2**30
+
+
+class OwnInterpreter(KernelSpecManager):
+    """Offers only the server's Python: an installed `python3` kernelspec may lack ivexpm."""
+
+    def _kernel_dirs_default(self) -> list[str]:
+        return []  # Jupyter then falls back on ipykernel, in `sys.executable`.
 
 
 class ClassroomKernels(AsyncMappingKernelManager):

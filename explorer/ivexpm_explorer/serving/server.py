@@ -12,15 +12,17 @@ from tornado.ioloop import IOLoop
 from voila.app import Voila
 from voila.notebook_renderer import NotebookRenderer
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from voila.utils import get_page_config
 
+from ivexpm_explorer.serving import DEFAULT_PREHEAT
 from ivexpm_explorer.serving.login import AskForToken
 from ivexpm_explorer.serving.page import ExplorerPage, render
 from ivexpm_explorer.serving.pool import KernelPool
 from ivexpm_explorer.serving.warming import Warmer, WarmKernel
+from ivexpm_explorer.serving.websocket import KernelSocket
 
 THEMES = {"light": "light", "dark": "dark", "JupyterLab Light": "light", "JupyterLab Dark": "dark"}
-QUIET_POOL_SIZE = 2  # A larger pool is for a class, whose teacher waits for it to fill.
 HARMLESS_WARNINGS = (
     "is not trusted",  # Trust concerns a notebook's stored outputs, and ours has none.
     "websocket_ping_timeout",  # Tornado misreads the settings of Jupyter's own pings.
@@ -46,6 +48,8 @@ class Server(Voila):
         for route, handler, *options in super().init_handlers():
             if handler is TornadoVoilaHandler:
                 handlers.append((route, ExplorerPage, {**options[0], "server": self}))
+            elif handler is VoilaKernelWebsocketHandler:
+                handlers.append((route, KernelSocket))
             else:
                 handlers.append((route, handler, *options))
         return handlers
@@ -64,7 +68,10 @@ class Server(Voila):
         super().stop()
 
     def _announce(self) -> None:
-        print(f"ivexpm is running at:\n{self.display_url}\nPress Ctrl-C to stop it.", flush=True)
+        lines = ["ivexpm is running at:", self.display_url]
+        if origin := self.tornado_settings.get("allow_origin"):
+            lines += ["Through the proxy:", origin + self._entrance]
+        print(*lines, "Press Ctrl-C to stop it.", sep="\n", flush=True)
 
     async def renderer(self, theme: str) -> NotebookRenderer:
         """One for each theme, shared by all visitors, since compiling the template is slow."""
@@ -101,8 +108,9 @@ class Server(Voila):
             pass
         warmer = Warmer(self.kernel_manager, renderer.notebook)
         size = self.voila_configuration.default_pool_size
+        # A larger pool is for a class, whose teacher waits for it to fill.
         # A child's records pass by its parent's filter.
-        log = self.log.getChild("pool") if size > QUIET_POOL_SIZE else self.log
+        log = self.log.getChild("pool") if size > DEFAULT_PREHEAT else self.log
         return KernelPool(warmer, size, log)
 
     @property
@@ -110,8 +118,11 @@ class Server(Voila):
         """The address to open, in full: Voila's own hides a token that it did not make."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.ip, str(self.ip))
         host = f"[{host}]" if ":" in host else host
-        query = f"?token={self.token}" if self.token else ""
-        return f"http://{host}:{self.port}{self.base_url}{query}"
+        return f"http://{host}:{self.port}{self._entrance}"
+
+    @property
+    def _entrance(self) -> str:
+        return str(self.base_url) + (f"?token={self.token}" if self.token else "")
 
     def launch_browser(self) -> None:
         threading.Thread(target=webbrowser.open, args=[self.display_url], daemon=True).start()
