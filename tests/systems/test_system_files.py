@@ -111,7 +111,7 @@ def test_a_capacitor(text):
         (ROWS + "B = [0; x]", "In B, row 2, column 1"),
         (ROWS + "B = [0; 1]; B_rad = 0.1", "'B_rad' seems to bound B"),
         (ROWS + "b = [0; 1]", "write B"),
-        (ROWS + "K = [1 2]", "'K' is assigned a matrix"),
+        (ROWS + "K = [1 2]; C = 2*K", "'K' is assigned a matrix"),
         (ROWS + "E = [2 0; 0 1]", "solve for x'"),
         (ROWS + "A(1, 2) = 5", "no plain assignment"),
         (ROWS + "states = x", "states has 1 names"),

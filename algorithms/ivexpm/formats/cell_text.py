@@ -93,6 +93,8 @@ def plain_cells(matrix: IntervalMatrix) -> Cells:
 def _named_ranges(A: ParametricMatrix) -> dict[str, tuple[float, float]]:
     for name, (low, high) in A.parameters.items():
         check_name(str(name))
+        if A.is_complex and name == "i":
+            raise IvexpmError("'i' cannot be a name here, because the entries are complex.")
         if not -math.inf < low < high < math.inf:
             raise IvexpmError(f"{name} has no range.")
     return {str(name): (float(low), float(high)) for name, (low, high) in A.parameters.items()}

@@ -6,20 +6,20 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.models.parts import DISCRETE
 
-_NAMES = re.compile(
-    r"""(?:^|(?<=;))[ \t]*+(?:\w++\.)?(state|input|output)(?:s|_?names?)(?:[ ]\(\d++\))?[ \t]*+[=:]
-    [ \t]*+((?:"[^"\n]*+"|'[^'\n]*+'|\{[^{}\n]*+\}|[^;\n#%])*+);?""",
-    re.MULTILINE | re.IGNORECASE | re.VERBOSE,
+_KIND = re.compile(r"(state|input|output)(?:s|_?names?)", re.IGNORECASE)
+_NAMING = re.compile(
+    rf"""(?:(?P<owner>\w++)\.)?(?P<key>{_KIND.pattern})(?:[ ]\(\d++\))?[ \t]*+[=:](?!=)[ \t]*+
+    (?P<names>(?:"[^"\n]*+"|'[^'\n]*+'|\{{[^{{}}]*+\}}|\[[^\[\]]*+\]|[^;\n])*+)""",
+    re.IGNORECASE | re.VERBOSE,
 )
+# A script may as well keep numbers under the name `inputs`.
+_NUMBERS = re.compile(r"\[?+\s*+[-\d\[\]]|(?:\w++\.[\w.]++|zeros|ones|size|len|length)\(|\w++\[")
 _ITEM = re.compile(r"""\s*+(?:"([^"]*+)"|'([^']*+)'|([^,;]++))""")
 _CAPTION = re.compile(
     r"^[ \t]*+(?:Continuous-time (?:state-space )?model\.|Model Properties|<StateSpace>:.*"
-    r"|dt ?[=:] ?None|(?:(?:clc|clear(?: all)?|close all)[;, ]*+)++"
-    r"|import \w[\w.]*+(?: as \w++)?|from \w[\w.]*+ import [\w, ]++)[ \t\r]*+$",
+    r"|dt ?= ?None)[ \t]*+$",
     re.MULTILINE,
 )
-# After a semicolon or a bracket, a % cannot be that of a tolerance.
-_REMARK = re.compile(r"(?:(?<=[;\]])|(?<=[0-9]%))[ \t]*+%.*")
 _TITLE = re.compile(r"^[ \t]*+([ABCD]):(?=[ \t\r]*+$)", re.MULTILINE)
 _SAMPLED = re.compile(
     r"^[ \t]*+(?:Discrete-time .*model|Sampl(?:e|ing) time:|StateSpaceDiscrete)", re.MULTILINE
@@ -32,27 +32,23 @@ def without_captions(text: str) -> str:
     if sampled:
         line = text[sampled.start() :].strip().partition("\n")[0].strip()
         raise IvexpmError(f"{quoted(line)} makes this a discrete-time system. {DISCRETE}")
-    text = _REMARK.sub("", text)
     return _TITLE.sub(r"\1 =", _CAPTION.sub("", text))
 
 
-def take_names(text: str) -> tuple[str, dict[str, tuple[str, ...]]]:
-    """The text without statements such as `states = x, v`, and the names that those give."""
-    names: dict[str, tuple[str, ...]] = {}
-
-    def take(match: re.Match[str]) -> str:
-        line = text[text.rfind("\n", 0, match.start()) + 1 : match.start()]
-        if line.lstrip().startswith(("%", "#", "//")):
-            return match[0]
-        if (kind := f"{match[1].lower()}s") in names:
-            raise IvexpmError(f"The {kind} are named twice. Keep one of the two lists.")
-        names[kind] = _listed_names(match[2].strip())
-        return ""
-
-    return _NAMES.sub(take, text), names
+def naming_at(text: str, at: int, python: bool) -> re.Match[str] | None:
+    """A statement such as `states = x, v`, with the groups `owner`, `key` and `names`."""
+    naming = _NAMING.match(text, at)
+    if not naming or _NUMBERS.match(naming["names"]):
+        return None
+    return None if python and re.match(r"\w++\(", naming["names"]) else naming
 
 
-def _listed_names(text: str) -> tuple[str, ...]:
+def kind_named(key: str) -> str:
+    """What a key such as StateName names. Empty if it gives no names."""
+    return f"{kind[1].lower()}s" if (kind := _KIND.fullmatch(key)) else ""
+
+
+def listed_names(text: str) -> tuple[str, ...]:
     """Commas or quotes separate names; without either, spaces between plain words do."""
     text = text[1:-1] if text[:1] + text[-1:] in ("[]", "{}", "()") else text
     if not re.search(r"""[,;]|^\s*+["']""", text):

@@ -7,7 +7,6 @@ from ivexpm.formats.models.parts import ModelParts
 from ivexpm.formats.models.script import read_script
 from ivexpm.formats.models.stored import is_stored_model, read_stored_model
 from ivexpm.formats.models.workspace import read_workspace
-from ivexpm.formats.reader import parse_table
 from ivexpm.limits import MAX_SIZE
 
 
@@ -18,7 +17,7 @@ def parse_model(text: str) -> ModelParts:
         return read_stored_model(text)
     if (variables := read_declared(text, MAX_SIZE)) is not None:
         return read_workspace(variables)
-    return read_script(text) or ModelParts({"A": parse_table(text)})
+    return read_script(text)
 
 
 def load_model(source: Source) -> ModelParts:
