@@ -86,7 +86,7 @@ def test_entries_keep_their_places_in_a_rectangle():
         ("nan", "not a number"),
         ("1 2", "not a number"),
         ("1_0", "not a number"),
-        ("1/2/3", "not a number"),
+        ("1/2/", "not a number"),
         ("2***3", "unexpected"),
         ("0,5", "with a point"),
         ("[0, inf]", "not finite"),

@@ -48,6 +48,14 @@ class Boxes:
         assert isinstance(a, Endpoints)
         return elementary.sqrt(a)
 
+    def log(self, a: Box) -> Box:
+        assert isinstance(a, Endpoints)
+        return elementary.log(a)
+
+    def real_power(self, a: Box, p: Fraction) -> Box:
+        assert isinstance(a, Endpoints)
+        return elementary.real_power(a, p)
+
     reciprocal = staticmethod(elementary.reciprocal)
     exp = staticmethod(elementary.exp)
     sin = staticmethod(elementary.sin)
@@ -83,6 +91,12 @@ class Gradients:
         slope = self._values.multiply(point(float(k)), self._values.power(a[0], k - 1))
         return self._values.power(a[0], k), self._chain(a, slope)
 
+    def real_power(self, a: Sloped, p: Fraction) -> Sloped:
+        slope = self._values.multiply(
+            self.constant(Disc(p))[0], self._values.real_power(a[0], p - 1)
+        )
+        return self._values.real_power(a[0], p), self._chain(a, slope)
+
     def reciprocal(self, a: Sloped) -> Sloped:
         value = elementary.reciprocal(a[0])
         return value, self._chain(a, -self._values.power(value, 2))
@@ -96,6 +110,9 @@ class Gradients:
     def exp(self, a: Sloped) -> Sloped:
         value = elementary.exp(a[0])
         return value, self._chain(a, value)
+
+    def log(self, a: Sloped) -> Sloped:
+        return self._values.log(a[0]), self._chain(a, elementary.reciprocal(a[0]))
 
     def sin(self, a: Sloped) -> Sloped:
         return elementary.sin(a[0]), self._chain(a, elementary.cos(a[0]))
@@ -139,6 +156,9 @@ class Fractions:
             return _in_doubles(lambda x: elementary.power(x, k), a)
         return _around(*(x**k for x in (*a, min(max(a[0], Fraction(0)), a[1]))))
 
+    def real_power(self, a: Ends, p: Fraction) -> Ends:
+        return _in_doubles(lambda x: elementary.real_power(x, p), a)
+
     def reciprocal(self, a: Ends) -> Ends:
         if a[0] <= 0 <= a[1]:
             raise ZeroDivisionError
@@ -149,6 +169,9 @@ class Fractions:
 
     def exp(self, a: Ends) -> Ends:
         return _in_doubles(elementary.exp, a)
+
+    def log(self, a: Ends) -> Ends:
+        return _in_doubles(elementary.log, a)
 
     def sin(self, a: Ends) -> Ends:
         return _in_doubles(elementary.sin, a)

@@ -15,6 +15,7 @@ from ivexpm.arithmetic.conversion import rectangle_to_disc
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.formula import PI
 from ivexpm.arithmetic.rounding import (
+    ETA,
     LARGEST,
     SAFE_LOW,
     UNIT,
@@ -24,14 +25,14 @@ from ivexpm.arithmetic.rounding import (
     multiply_outward,
     times_up,
 )
-from ivexpm.arithmetic.scalars import Disc, from_mpf
+from ivexpm.arithmetic.scalars import Disc, from_mpf, to_endpoints
 
 Box = Endpoints | Ball  # real values, or complex ones
 B = TypeVar("B", Endpoints, Ball)
 
 _MOST_MULTIPLES = 2**26  # times a piece of 27 bits, such a whole number is exact
-_EXP_TERMS, _WAVE_TERMS = 16, 10
-_EXP_ERROR, _WAVE_ERROR = 6 * UNIT, 4 * UNIT
+_EXP_TERMS, _WAVE_TERMS, _LOG_TERMS = 16, 10, 12
+_EXP_ERROR, _WAVE_ERROR, _LOG_ERROR = 6 * UNIT, 4 * UNIT, 5 * UNIT
 
 
 def _pieces(value: Fraction) -> tuple[float, float, Disc]:
@@ -42,6 +43,7 @@ def _pieces(value: Fraction) -> tuple[float, float, Disc]:
 
 
 _LOG_TWO, _HALF_PI = _pieces(from_mpf(libmp.mpf_ln2(320))), _pieces(PI.real / 2)
+_LOG_OF_TWO = Disc(from_mpf(libmp.mpf_ln2(320)), Fraction(1, 2**200))
 _QUARTER_TURNS = Disc(2 / PI.real, Fraction(1, 2**200))  # in one radian
 
 
@@ -138,6 +140,29 @@ def sqrt(x: Endpoints) -> Endpoints:
         np.where(above[0] <= ends[0], roots[0], np.nextafter(roots[0], 0)),
         np.where(below[1] >= ends[1], roots[1], np.nextafter(roots[1], np.inf)),
     )
+
+
+def log(x: Endpoints) -> Endpoints:
+    """Of the positive part: log(2^k m) = k log 2 + 2 atanh(s), where s = (m - 1) / (m + 1)."""
+    ends = np.array([x.lower, x.upper])
+    m, k = np.frexp(np.clip(ends, ETA, LARGEST))
+    m, k = np.where(m < 0.707, 2 * m, m), np.where(m < 0.707, k - 1.0, k)
+    s = (m - 1) / (m + 1)
+    series, square = np.zeros_like(s), s * s
+    for j in range(_LOG_TERMS, -1, -1):
+        series = 1 / (2 * j + 1) + square * series
+    series = 2 * s * series
+    error = np.where(s == 0, 0.0, times_up(_LOG_ERROR, np.abs(series)))
+    near = point(series).grow(error) + _LOG_OF_TWO * point(k)
+    return Endpoints(
+        np.where(ends[0] > 0, near.lower[0], -np.inf),
+        np.where(ends[1] < np.inf, near.upper[1], np.inf),
+    )
+
+
+def real_power(x: Endpoints, exponent: Fraction) -> Endpoints:
+    """Of the part that is not negative. Unbounded at 0 if the exponent is negative."""
+    return _real_exp(Endpoints(*map(np.asarray, to_endpoints(exponent))) * log(x))
 
 
 def power(x: B, exponent: int) -> B:

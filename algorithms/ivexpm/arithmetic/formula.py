@@ -5,13 +5,14 @@ from __future__ import annotations
 import threading
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
-from mpmath import libmp
-
-from ivexpm.arithmetic.scalars import Disc, Scalar, as_disc, from_mpf
+from ivexpm.arithmetic.constants import PI as PI
+from ivexpm.arithmetic.constants import PRECISIONS, accurate_disc, algebra_with
+from ivexpm.arithmetic.scalars import Disc, Scalar, as_disc
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_FORMULA_PARAMETERS
@@ -19,8 +20,9 @@ from ivexpm.limits import MAX_FORMULA_PARAMETERS
 T = TypeVar("T")
 Key = int | str  # a parameter's index in a matrix, or its name while text is being read
 
-FUNCTIONS = ("sqrt", "exp", "sin", "cos")
-PI = Disc(from_mpf(libmp.mpf_pi(320)), Fraction(1, 2**256))
+ELEMENTARY = ("sqrt", "exp", "log", "sin", "cos")  # the functions that are steps
+LOGARITHMS = {"ln": None, "log10": 10, "log2": 2}  # other names for `log`, with their bases
+FUNCTIONS = (*ELEMENTARY, *LOGARITHMS)
 
 
 class Algebra(Protocol[T]):
@@ -29,9 +31,11 @@ class Algebra(Protocol[T]):
     def add(self, a: T, b: T, /) -> T: ...
     def multiply(self, a: T, b: T, /) -> T: ...
     def power(self, a: T, k: int, /) -> T: ...
+    def real_power(self, a: T, p: Fraction, /) -> T: ...
     def reciprocal(self, a: T, /) -> T: ...
     def sqrt(self, a: T, /) -> T: ...
     def exp(self, a: T, /) -> T: ...
+    def log(self, a: T, /) -> T: ...
     def sin(self, a: T, /) -> T: ...
     def cos(self, a: T, /) -> T: ...
 
@@ -40,9 +44,9 @@ class Algebra(Protocol[T]):
 class Formula:
     """One step: the method of an `Algebra` named `operation`, applied to earlier steps.
 
-    `detail` is a constant's `Disc`, a parameter's key or a power's exponent. Formulas come from
-    `step`, which gives equal formulas as one object. `degree` is 0, 1, or 2 for all that is not
-    linear.
+    `detail` is a constant's `Disc`, a parameter's key or a power's exponent, which is positive.
+    Formulas come from `step`, which gives equal formulas as one object. `degree` is 0, 1, or 2 for
+    all that is not linear.
     """
 
     operation: str
@@ -51,6 +55,18 @@ class Formula:
     parameters: frozenset[Any]
     degree: int
     is_complex: bool
+    _intervals: dict[int, Any] = field(default_factory=dict)  # of a constant, for each precision
+
+    @cached_property
+    def value(self) -> Disc | None:
+        """Of a formula without parameters, if it can be enclosed to within 2^-1100."""
+        if self.parameters:
+            return None
+        for bits in PRECISIONS:
+            interval = _interval(self, bits)
+            if interval is not None and (disc := accurate_disc(interval)):
+                return disc
+        return None
 
     def __add__(self, other: Formula) -> Formula:
         return self if other is ZERO else other if self is ZERO else step("add", (self, other))
@@ -118,15 +134,57 @@ def steps(formulas: Iterable[Formula]) -> list[Formula]:
     return list(done)
 
 
-def evaluate(formulas: Sequence[Formula], algebra: Algebra[T]) -> list[T]:
-    """The value of each formula. A step that they share is computed once."""
+def evaluate(formulas: Sequence[Formula], algebra: Algebra[T], as_written: bool = False) -> list[T]:
+    """The value of each formula. A step that they share is computed once.
+
+    A part without parameters enters as one accurate constant, unless it is wanted `as_written`.
+    """
     values: dict[Formula, T] = {}
     for node in steps(formulas):
         checkpoint()
-        details = () if node.detail is None else (node.detail,)
-        operands = (values[operand] for operand in node.operands)
-        values[node] = getattr(algebra, node.operation)(*operands, *details)
+        if node.operands and not as_written and node.value:
+            values[node] = algebra.constant(node.value)
+        else:
+            values[node] = _apply(node, algebra, [values[operand] for operand in node.operands])
     return [values[formula] for formula in formulas]
+
+
+def _apply(node: Formula, algebra: Any, operands: list[Any]) -> Any:
+    details = () if node.detail is None else (node.detail,)
+    return getattr(algebra, node.operation)(*operands, *details)
+
+
+def _interval(formula: Formula, bits: int) -> Any:
+    """An mpmath interval around a formula without parameters; None if it may be unbounded."""
+    is_prepared = all(bits in operand._intervals for operand in formula.operands)
+    for node in [formula] if is_prepared else steps([formula]):
+        if bits not in node._intervals:
+            checkpoint()
+            operands = [operand._intervals[bits] for operand in node.operands]
+            is_bounded = all(operand is not None for operand in operands)
+            try:
+                interval = _apply(node, algebra_with(bits), operands) if is_bounded else None
+            except ArithmeticError:
+                interval = None
+            node._intervals[bits] = interval
+    return formula._intervals[bits]
+
+
+def coefficients(formula: Formula) -> dict[Key | None, Formula]:
+    """Of a linear formula: the factor of each parameter, and under None the constant term."""
+    terms: dict[Formula, dict[Key | None, Formula]] = {}
+    for node in steps([formula]):
+        if not node.parameters:
+            terms[node] = {None: node}
+        elif node.operation == "parameter":
+            terms[node] = {node.detail: ONE}
+        elif node.operation == "add":
+            left, right = (terms[operand] for operand in node.operands)
+            terms[node] = left | {key: left.get(key, ZERO) + term for key, term in right.items()}
+        else:
+            factor, linear = sorted(node.operands, key=lambda operand: operand.degree)
+            terms[node] = {key: factor * term for key, term in terms[linear].items()}
+    return terms[formula]
 
 
 def substitute(formulas: Sequence[Formula], parameters: Mapping[Any, Formula]) -> list[Formula]:

@@ -111,7 +111,11 @@ def _enclose_expression(expression: Any) -> tuple[Ends, Ends]:
         value = enclose_constant(expression, bits)
         parts = _enclose_real(value.real), _enclose_real(value.imag)
         if all(map(are_neighbours, parts)):
-            break
+            return parts
+    if all(
+        math.isfinite(end) for part in parts for end in part
+    ):  # The error would pass for a range.
+        raise IvexpmError("the expression loses too many digits to be evaluated")
     return parts
 
 

@@ -24,6 +24,13 @@ RANGE_STEPS = 1200  # a long formula gets fewer rounds, so that they take no mor
 RANGE_TOLERANCE = 1e-3  # of the width
 EXACT_BOXES = 4  # when no more are in doubt, they are tried with fractions
 
+# The steps that are defined only for some real values, and what each does to its operand.
+_ACTIONS = {
+    "sqrt": "takes the square root of",
+    "real_power": "takes a fractional power of",
+    "log": "takes the logarithm of",
+}
+
 
 class _Cover:
     """Boxes of parameters, with the formula's values over each and at its centre."""
@@ -174,12 +181,16 @@ def check_formula(formula: Formula) -> None:
     if len(nodes) > MAX_FORMULA_STEPS:
         raise IvexpmError(f"the formula has more than {MAX_FORMULA_STEPS} steps, the limit.")
     whole = dict.fromkeys(formula.parameters, Endpoints(np.asarray(-1.0), np.asarray(1.0)))
-    if any(node.operation == "sqrt" and node.is_complex for node in nodes):
-        raise IvexpmError("it takes the square root of a complex value, which has two.")
+    for node in nodes:
+        if node.is_complex and node.operation in _ACTIONS:
+            count = "two" if node.operation == "sqrt" else "several"
+            raise IvexpmError(f"it {_ACTIONS[node.operation]} a complex value, which has {count}.")
     values: dict[Formula, Any] = dict(zip(nodes, evaluate(nodes, Boxes(whole)), strict=True))
     for node in nodes:
-        if node.operation == "sqrt" and not values[node.operands[0]].lower >= 0:
-            _prove_nonnegative(node.operands[0])
+        if node.operation in ("sqrt", "real_power") and not values[node.operands[0]].lower >= 0:
+            _prove_nonnegative(node.operands[0], _ACTIONS[node.operation])
+        if node.operation == "log" and not values[node.operands[0]].lower > 0:
+            prove_positive(node.operands[0], _ACTIONS["log"])
         if node.operation == "reciprocal" and not values[node].magnitude() < np.inf:
             _prove_nonzero(node.operands[0])
     if not (values[formula].magnitude() < LARGEST or enclose_range(formula).magnitude() < LARGEST):
@@ -187,13 +198,13 @@ def check_formula(formula: Formula) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _prove_nonnegative(formula: Formula) -> None:
+def _prove_nonnegative(formula: Formula, action: str) -> None:
     cover: _Cover | None = _Cover(formula)
     for _ in range(PROOF_ROUNDS):
         if cover is None:
             break
         if (cover.at_centres.upper < 0).any():
-            raise IvexpmError("it takes the square root of a value that can be negative.")
+            raise IvexpmError(f"it {action} a value that can be negative.")
         in_doubt = ~(cover.values.lower >= 0)
         if np.count_nonzero(in_doubt) <= EXACT_BOXES:
             for index in np.flatnonzero(in_doubt).tolist():
@@ -201,27 +212,35 @@ def _prove_nonnegative(formula: Formula) -> None:
         if not in_doubt.any():
             return
         cover = cover.refined(in_doubt, seek_least=True)
-    raise IvexpmError(
-        "it takes the square root of a value that may be negative. Keep its range clear of zero."
-    )
+    raise IvexpmError(f"it {action} a value that may be negative. Keep its range clear of zero.")
+
+
+def prove_positive(formula: Formula, action: str) -> None:
+    """Of a real formula that has passed `check_formula`. `action` words the error."""
+    _prove_clear_of_zero(_Cover(formula), action, "zero or negative")
 
 
 @lru_cache(maxsize=1024)
 def _prove_nonzero(formula: Formula) -> None:
-    cover: _Cover | None = _Cover(formula)
-    if cover and not formula.is_complex and cover.at_centres.upper[0] < 0:
+    cover = _Cover(formula)
+    if not formula.is_complex and cover.at_centres.upper[0] < 0:
         cover = _Cover(_negated(formula))
+    _prove_clear_of_zero(cover, "divides by", "zero")
+
+
+def _prove_clear_of_zero(cover: _Cover | None, action: str, fault: str) -> None:
+    """That real values are positive, or that complex ones are not zero."""
     for _ in range(PROOF_ROUNDS):
         if cover is None:
             break
-        if formula.is_complex:
+        if is_complex := cover.formula.is_complex:
             mid = cover.values.mid
             in_doubt = ~(np.maximum(abs(mid.real), abs(mid.imag)) > cover.values.rad)
         elif (cover.at_centres.upper <= 0).any():
-            raise IvexpmError("it divides by a value that can be zero.")
+            raise IvexpmError(f"it {action} a value that can be {fault}.")
         else:
             in_doubt = ~(cover.values.lower > 0)
         if not in_doubt.any():
             return
-        cover = cover.refined(in_doubt, seek_least=not formula.is_complex)
-    raise IvexpmError("it divides by a value that may be zero. Keep its range clear of zero.")
+        cover = cover.refined(in_doubt, seek_least=not is_complex)
+    raise IvexpmError(f"it {action} a value that may be {fault}. Keep its range clear of zero.")

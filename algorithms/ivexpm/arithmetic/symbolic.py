@@ -25,7 +25,7 @@ _SPECIAL_VALUES = {"Infinity": libmp.finf, "NegativeInfinity": libmp.fninf, "NaN
 
 def enclose_constant(expression: Any, bits: int) -> Any:
     """An mpmath interval or rectangle that holds the value, from arithmetic with `bits` bits."""
-    evaluator = _Evaluator(bits)
+    evaluator = IntervalFunctions(bits)
     if special := _SPECIAL_VALUES.get(_kind(expression)):
         return evaluator.iv.make_mpf((special, special))
     return evaluator.value(expression, depth=0)
@@ -37,7 +37,7 @@ def _kind(expression: Any) -> str:
     return kind.__name__ if str(kind.__module__).startswith("sympy.") else ""
 
 
-def _is_real(x: Any) -> bool:
+def is_real(x: Any) -> bool:
     return isinstance(x, ctx_iv.ivmpf)
 
 
@@ -49,7 +49,7 @@ def _product(*factors: Any) -> Any:
     return math.prod(factors)
 
 
-class _Evaluator:
+class IntervalFunctions:
     """mpmath's +, -, * and / round outward. Its other functions are widened, on real arguments."""
 
     def __init__(self, bits: int) -> None:
@@ -60,7 +60,7 @@ class _Evaluator:
         self.functions: dict[str, Callable[..., Any]] = {
             "Add": _sum,
             "Mul": _product,
-            "Pow": self.power,
+            "Pow": self.principal_power,
             "Abs": self.modulus,
             "exp": self.exp,
             "log": self.log_to_base,
@@ -105,7 +105,7 @@ class _Evaluator:
     def widened(self, x: Any) -> Any:
         return x * (1 + self.slack)
 
-    def power(self, base: Any, exponent: Any) -> Any:
+    def principal_power(self, base: Any, exponent: Any) -> Any:
         return self.exp(exponent * self.log(base))
 
     def whole_power(self, base: Any, exponent: int) -> Any:
@@ -120,17 +120,17 @@ class _Evaluator:
         return x
 
     def exp(self, z: Any) -> Any:
-        if _is_real(z):
+        if is_real(z):
             return self.widened(self.iv.exp(self.moderate(z)))
         return self.exp(z.real) * self.iv.mpc(self.cos(z.imag), self.sin(z.imag))
 
     def sin(self, z: Any) -> Any:
-        if _is_real(z):
+        if is_real(z):
             return self.iv.sin(self.moderate(z)) + self.slack
         return -self.i * self.sinh(self.i * z)
 
     def cos(self, z: Any) -> Any:
-        if _is_real(z):
+        if is_real(z):
             return self.iv.cos(self.moderate(z)) + self.slack
         return self.cosh(self.i * z)
 
@@ -147,12 +147,12 @@ class _Evaluator:
         return (self.exp(z) + self.exp(-z)) / 2
 
     def modulus(self, z: Any) -> Any:
-        if _is_real(z):
+        if is_real(z):
             return abs(z)
         return self.widened(self.iv.sqrt(abs(z.real) * abs(z.real) + abs(z.imag) * abs(z.imag)))
 
     def atan(self, x: Any) -> Any:
-        if not _is_real(x):
+        if not is_real(x):
             raise IvexpmError("SymPy's atan cannot be enclosed at a complex number")
         return self.widened(self.iv.make_mpf(libmp.libmpi.mpi_atan(x._mpi_, self.iv.prec)))
 
@@ -162,9 +162,9 @@ class _Evaluator:
     def log(self, z: Any) -> Any:
         """The principal branch, as in SymPy."""
         x, y = z.real, z.imag
-        if _is_real(z) and x.a > 0:
+        if is_real(z) and x.a > 0:
             return self.widened(self.iv.log(x)) + self.slack
-        if _is_real(z) and x.b < 0:
+        if is_real(z) and x.b < 0:
             angle = self.pi
         elif x.a > 0:
             angle = self.atan(y / x)

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import FUNCTIONS, PI, Formula, constant, parameter, step
+from ivexpm.arithmetic.formula import ELEMENTARY, PI, Formula, constant, parameter, step
 from ivexpm.arithmetic.formula import steps as all_steps
 from ivexpm.arithmetic.nonlinear import NonlinearMatrix, Place
 from ivexpm.arithmetic.parametric import ParametricMatrix
@@ -17,7 +17,7 @@ from ivexpm.limits import MAX_MATRIX_STEPS, MAX_POWER
 
 VERSIONS = ("1", "2")  # version 2 adds formulas, and is written only for them
 
-_OPERANDS = {"add": 2, "multiply": 2, "reciprocal": 1} | dict.fromkeys(FUNCTIONS, 1)
+_OPERANDS = {"add": 2, "multiply": 2, "reciprocal": 1} | dict.fromkeys(ELEMENTARY, 1)
 _FRACTION = re.compile(r"(-?[0-9]{1,40000})(?:/([1-9][0-9]{0,40000}))?")
 _INDEX = re.compile(r"[0-9]{1,9}")
 
@@ -37,6 +37,8 @@ def formula_lines(matrix: NonlinearMatrix) -> list[str]:
         if isinstance(node.detail, Disc):
             parts = node.detail.real, node.detail.imag
             words += [_fraction_text(part) for part in parts if part is not None]
+        elif isinstance(node.detail, Fraction):
+            words.append(_fraction_text(node.detail))
         elif node.detail is not None:
             words.append(str(node.detail))
         return " ".join(words)
@@ -97,6 +99,8 @@ def _read_step(operation: str, words: list[str], earlier: list[Formula], count: 
             return parameter(_index(index, count))
         case "power", [base, exponent] if _index(exponent, MAX_POWER + 1) >= 2:
             return earlier[_index(base, len(earlier))] ** int(exponent)
+        case "real_power", [base, exponent] if 0 < _fraction(exponent) <= MAX_POWER:
+            return step(operation, (earlier[_index(base, len(earlier))],), _fraction(exponent))
     if _OPERANDS.get(operation) != len(words):
         raise ValueError
     return step(operation, tuple(earlier[_index(word, len(earlier))] for word in words))

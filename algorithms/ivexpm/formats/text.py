@@ -19,9 +19,9 @@ def parse(text: str) -> IntervalMatrix | ParametricMatrix:
     are LaTeX, CSV, spreadsheet pastes, JSON and IEEE 1788 literals; docs/notation.md lists them.
 
     A line such as `k = [0.9, 1.1]` names a parameter, and `m = 2` a constant. Entries may be
-    formulas in them, with whole powers, `sqrt`, `exp`, `sin`, `cos` and `pi`: `-2k`, `k + [0, 1]`,
-    `-(k1 + k2)/m`, `w^2`, `cos(2*pi*f)`. `1 -k` is two entries. If an entry depends on a parameter,
-    the result is a `ParametricMatrix`.
+    formulas in them, with powers, `sqrt`, `exp`, `log`, `sin`, `cos` and `pi`: `-2k`, `k + [0, 1]`,
+    `-(k1 + k2)/m`, `w^0.75`, `cos(2*pi*f)`. `1 -k` is two entries. If an entry depends on a
+    parameter, the result is a `ParametricMatrix`.
 
     The imaginary unit is `i`, `j` or `im`: `1+2i`, `-i`, `i*k`, the disc `(1+2i) ± 0.1`, or the
     rectangle `[1, 2] + [0, 1]i`. One complex entry makes every entry a disc, the one around its

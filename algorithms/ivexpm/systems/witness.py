@@ -165,7 +165,7 @@ class _WorstRun:
         self.data = self._favoured(row.mid[0], slice(None))
         if self.values:  # Where D has no say, the input need not jump at the very end.
             self.data[n:] = np.where(row.mid[0, n:] == 0, self.values[0], self.data[n:])
-        self.value += row @ Ball(self.data[:, None])
+        self.value += row @ Ball(self.data[:, None], plant.rounding[:, None])
 
     def _may_coarsen(self) -> bool:
         """Never beyond the grid on which the peak was found, so that its time is on this one."""
@@ -178,8 +178,9 @@ class _WorstRun:
 
     def _add_steps(self, areas: Ball, first: int) -> None:
         values = self._favoured(areas.mid, slice(self.flow.plant.states, None))
+        rounding = np.tile(self.flow.plant.rounding[self.flow.plant.states :], len(values))
         self.value += Ball(areas.mid.reshape(1, -1), areas.rad.reshape(1, -1)) @ Ball(
-            values.reshape(-1, 1)
+            values.reshape(-1, 1), rounding[:, None]
         )
         lasts = np.flatnonzero(np.append((values[1:] != values[:-1]).any(axis=1), True))
         self.ages += [(first + k + 1) << self._level for k in lasts.tolist()]

@@ -1,10 +1,11 @@
-"""Reciprocals, roots and exponentials of scalar polynomials, each by a series with its tail."""
+"""Elementary functions of scalar polynomials, each by a series with its tail."""
 
 import math
 from fractions import Fraction
 
 import numpy as np
 
+from ivexpm.arithmetic import elementary
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
@@ -15,6 +16,7 @@ LARGEST_RATIO = (
     0.9  # of how far a divisor varies to its centre; beyond it, halving the box is cheaper
 )
 LARGEST_ARGUMENT = 700.0  # of exp: its real part, and how far it varies
+LOG_RATIO, MOST_ROOTS = 0.25, 6  # square roots bring that ratio down to where log's series is short
 IMAGINARY_UNIT = Disc(Fraction(0), imag=Fraction(1))
 
 
@@ -97,6 +99,31 @@ class PolynomialAlgebra:
         series = finer._taylor(d / 2**squarings, order)
         c = _exactly(centre)
         return exp_disc(c.real, c.imag, 53) * finer.power(series.grow(float_up(tail)), 2**squarings)
+
+    def log(self, a: Polynomial) -> Polynomial:
+        """2^s (log c + log(1 + d)), where s square roots take a to c (1 + d) with a small d."""
+        for roots in range(MOST_ROOTS + 1):
+            centre = abs(_usable_centre(a))
+            d = (1 / Fraction(centre) * a).shift(-1)
+            if (reach := float(d.magnitude().item())) <= LOG_RATIO:
+                logarithm = elementary.log(elementary.point(np.full((1, 1), centre))).ball()
+                return 2**roots * (d.like(logarithm) + self._log_series(d, Fraction(reach)))
+            a = self.sqrt(a)
+        raise TooComplex
+
+    def _log_series(self, d: Polynomial, reach: Fraction) -> Polynomial:
+        """log(1 + d) = d (1 - d (1/2 - d (1/3 - ...))), for |d| <= reach < 1."""
+        order = 1
+        while (tail := reach ** (order + 1) / (order + 1) / (1 - reach)) > self.accuracy / 4:
+            order += 1
+        d = d.with_costs(np.full((1, 1), 16 / self.accuracy))
+        total = d.zero()
+        for k in range(order, 0, -1):
+            total = d @ (-total).shift(Fraction(1, k))
+        return total.grow(float_up(tail))
+
+    def real_power(self, a: Polynomial, exponent: Fraction) -> Polynomial:
+        return self.exp(exponent * self.log(a))
 
     def cos(self, a: Polynomial) -> Polynomial:
         turned = self.exp(IMAGINARY_UNIT * a)

@@ -31,6 +31,19 @@ _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _PATTERNS = (_NUMBER.pattern, NAME.pattern, _SUPERSCRIPT.pattern)
 _TOKEN = re.compile("|".join([*_PATTERNS, *map(re.escape, (*PLUS_MINUS, "**")), r"\S"]))
 _ARITHMETIC = re.compile(rf"[(*^]|[-+] *\[|[\]/] */? *\[|\] */|{_SUPERSCRIPT.pattern}")
+# Arithmetic on plain numbers, as in 1 + 0.25 and 1/2/4.
+_SUM_OR_QUOTIENTS = re.compile(rf"[0-9.\]] *[-+] *[0-9.]|/ *{_NUMBER.pattern} */ *[0-9.]")
+_NEXT_ENTRY = re.compile(
+    r"[0-9.\]] +[-+][0-9.]"
+)  # 1 -2 is a row of two, also where one is expected
+_NO_ARITHMETIC = re.compile(
+    r"""[0-9]{4}([-/])[0-9]{1,2}\1[0-9]{1,2} | [0-9]{1,2}([-/])[0-9]{1,2}\2[0-9]{4}  # dates
+      | (?:[0-9]+[-/])*0[0-9]+(?:[-/][0-9]+)*
+      | [-+]?[0-9]*\.[0-9]+[-+][0-9]{3}  # Fortran drops the E of a long exponent
+    """,
+    re.VERBOSE,
+)
+_DASHED = re.compile(rf"(-?{_NUMBER.pattern})-({_NUMBER.pattern})")
 _HALF = Value(Linear(Fraction(1, 2)))
 _LETTER_BUT_E = re.compile(r"[^\W\d_eE]|[eE][^\W\d]")
 
@@ -39,10 +52,19 @@ def is_expression(text: str) -> bool:
     """Whether an entry is for this module; `entries` reads one number or interval."""
     if _ARITHMETIC.search(text):
         return True
+    if _SUM_OR_QUOTIENTS.search(text) and not _may_mean_otherwise(text):
+        return True
     return bool(_LETTER_BUT_E.search(text)) and any(
         IMAGINARY.fullmatch(token) or (NAME.fullmatch(token) and not why_reserved(token))
         for token in _TOKEN.findall(text)
     )
+
+
+def _may_mean_otherwise(text: str) -> bool:
+    """Whether what looks like arithmetic may be two entries, a date, or a range such as 5-10."""
+    if ends := _DASHED.fullmatch(text):
+        return float(ends[1]) < float(ends[2]) or bool(_NO_ARITHMETIC.fullmatch(text))
+    return bool(_NEXT_ENTRY.search(text) or _NO_ARITHMETIC.fullmatch(text))
 
 
 def read_expression(text: str, names: Mapping[str, Value], operations: Operations) -> Value:
@@ -121,26 +143,23 @@ class _Reader:
         if (exponent := self._exponent()) is not None:
             if self._peek() in ("^", "**") or _SUPERSCRIPT.fullmatch(self._peek()):
                 raise self._error("has two readings. Write (a^b)^c or a^(b^c).")
-            base = self._divisor(value) if exponent < 0 else value
+            base = self._divisor(value) if exponent.is_constant and exponent.real.mid < 0 else value
             value = self._operations.power(base, exponent)
         return -value if is_negated else value
 
-    def _exponent(self) -> int | None:
+    def _exponent(self) -> Value | None:
         if _SUPERSCRIPT.fullmatch(token := self._peek()):
             self._at += 1
-            exponent = read_number(token.translate(SUPERSCRIPTS))
+            exponent = Value(Linear(read_number(token.translate(SUPERSCRIPTS))))
         elif self._take("^", "**"):
-            value = -self._atom() if self._take("+", "-") == "-" else self._atom()
-            exponent = value.real.mid
-            if not value.is_constant or value.is_complex or exponent.denominator != 1:
-                raise self._error("needs a whole number as its exponent. Use sqrt(k) or exp(k).")
+            exponent = -self._atom() if self._take("+", "-") == "-" else self._atom()
             if self._is_implied_product():
                 raise self._error("has two readings. Write a^2*b or a^(2*b).")
         else:
             return None
-        if abs(exponent) > MAX_POWER:
+        if exponent.is_constant and abs(exponent.real.mid) > MAX_POWER:
             raise self._error(f"is out of range: an exponent is at most {MAX_POWER}.")
-        return int(exponent)
+        return exponent
 
     def _atom(self) -> Value:
         token = self._peek()

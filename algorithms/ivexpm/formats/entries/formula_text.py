@@ -32,7 +32,8 @@ def formula_texts(
 ) -> tuple[list[str], list[str]]:
     """An entry for each formula, and the definitions they need after those of `ranges`."""
     writer = _Writer(ranges)
-    return [_as_text(part).text for part in evaluate(formulas, writer)], writer.definitions
+    parts = evaluate(formulas, writer, as_written=True)
+    return [_as_text(part).text for part in parts], writer.definitions
 
 
 class _Writer:
@@ -74,6 +75,10 @@ class _Writer:
     def power(self, a: _Part, k: int) -> _Part:
         return self._part(f"{_within(a, ATOM)}^{k}", POWER)
 
+    def real_power(self, a: _Part, p: Fraction) -> _Part:
+        exponent = f"({_number(p)})" if "/" in _number(p) else _number(p)
+        return self._part(f"{_within(a, ATOM)}^{exponent}", POWER)
+
     def reciprocal(self, a: _Part) -> _Part:
         divisor = _within(a, POWER)
         return self._part(f"1/{divisor}", PRODUCT, divisor)
@@ -83,6 +88,9 @@ class _Writer:
 
     def exp(self, a: _Part) -> _Part:
         return self._call("exp", a)
+
+    def log(self, a: _Part) -> _Part:
+        return self._call("log", a)
 
     def sin(self, a: _Part) -> _Part:
         return self._call("sin", a)

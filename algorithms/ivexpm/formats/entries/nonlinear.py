@@ -6,9 +6,18 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 from fractions import Fraction
 
-from ivexpm.arithmetic.elementary import Box
-from ivexpm.arithmetic.formula import ONE, PI, Formula, constant, parameter, step
-from ivexpm.arithmetic.ranges import check_formula, enclose_range, tangent
+from ivexpm.arithmetic.formula import (
+    LOGARITHMS,
+    ONE,
+    PI,
+    Formula,
+    Key,
+    coefficients,
+    constant,
+    parameter,
+    step,
+)
+from ivexpm.arithmetic.ranges import check_formula, prove_positive
 from ivexpm.arithmetic.rounding import float_down, float_up
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError
@@ -16,7 +25,9 @@ from ivexpm.formats.entries.linear import Linear
 from ivexpm.formats.entries.values import Value
 
 _I = constant(Disc(Fraction(0), imag=Fraction(1)))
-_AT_ZERO = {"sin": 0, "cos": 1, "exp": 1}
+_GENERAL_POWER = "takes an uncertain, irrational or complex power of"
+_WHOLE_VALUES: dict[tuple[str, Fraction | int], int]
+_WHOLE_VALUES = {("sin", 0): 0, ("cos", 0): 1, ("exp", 0): 1, ("log", 1): 0}
 
 
 class Operations:
@@ -43,9 +54,26 @@ class Operations:
         """Of anything but the constant zero."""
         return value.reciprocal() if value.is_constant else self.function("reciprocal", value)
 
-    def power(self, base: Value, exponent: int) -> Value:
+    def power(self, base: Value, exponent: Value) -> Value:
+        """Of anything but the constant zero to a negative exponent."""
+        if exponent.is_constant and not exponent.is_complex:
+            return self._rational_power(base, exponent.real.mid)
+        check_formula(formula := self.formula(base))
+        if formula.is_complex:
+            raise IvexpmError(f"it {_GENERAL_POWER} a complex value, which has several.")
+        prove_positive(formula, _GENERAL_POWER)
+        return self.function("exp", self.multiply(exponent, Value.of(step("log", (formula,)))))
+
+    def _rational_power(self, base: Value, exponent: Fraction) -> Value:
         if exponent < 0:
-            return self.power(self.reciprocal(base), -exponent)
+            return self._rational_power(self.reciprocal(base), -exponent)
+        if exponent.denominator == 1:
+            return self._whole_power(base, exponent.numerator)
+        if exponent == Fraction(1, 2):
+            return self.function("sqrt", base)
+        return Value.of(step("real_power", (self.formula(base),), exponent))
+
+    def _whole_power(self, base: Value, exponent: int) -> Value:
         if exponent == 1:
             return base
         if not exponent and base.formula:
@@ -58,14 +86,19 @@ class Operations:
         return result
 
     def function(self, name: str, value: Value) -> Value:
+        if name in LOGARITHMS:
+            natural = self.function("log", value)
+            if (base := LOGARITHMS[name]) is None:
+                return natural
+            return self.multiply(natural, self.reciprocal(Value.of(step("log", (constant(base),)))))
         if value.is_constant and not value.is_complex:
             x = value.real.mid
             if name == "sqrt":
                 root = Fraction(math.isqrt(abs(x.numerator)), math.isqrt(x.denominator))
                 if root * root == x:
                     return Value(Linear(root))
-            elif not x:
-                return Value(Linear(Fraction(_AT_ZERO[name])))
+            elif (name, x) in _WHOLE_VALUES:
+                return Value(Linear(Fraction(_WHOLE_VALUES[name, x])))
         return Value.of(step(name, (self.formula(value),)))
 
     def bounds(self, value: Value) -> tuple[Fraction, Fraction]:
@@ -73,9 +106,8 @@ class Operations:
         if value.is_constant:
             return value.real.mid, value.real.mid
         check_formula(formula := self.formula(value))
-        ball = enclose_range(formula).ball()
-        mid, rad = Fraction(float(ball.mid)), Fraction(float(ball.rad))
-        return mid - rad, mid + rad
+        disc = _accurate(formula)
+        return disc.real - disc.radius, disc.real + disc.radius
 
     def around(self, mid: Value, radius: Value) -> Value:
         """mid ± radius, for a radius that is a formula without parameters."""
@@ -130,6 +162,7 @@ def split_formula(
     """A cell as what varies on its own, and a formula for the rest.
 
     A formula that is linear, such as 2*pi*f, is enclosed in the value instead, and none remains.
+    Its coefficients are so accurate that the cell is rounded no more than a decimal would be.
     """
     real, imag = value.real, value.imag
     own = replace(value, real=Linear(Fraction(0), real.rad), imag=Linear(Fraction(0), imag.rad))
@@ -138,25 +171,28 @@ def split_formula(
     check(formula := operations.formula(replace(rest, disc=Fraction(0))))
     if formula.degree > 1:
         return own, formula
-    centre, slopes = tangent(formula)
-    own += _enclosing(centre, None)
-    for name, slope in slopes.items():
-        own += _enclosing(slope, name, is_shared=name not in operations.ranges)
+    for name, factor in coefficients(formula).items():
+        own += _enclosing(_accurate(factor), name, is_shared=name not in operations.ranges)
     return own, None
 
 
-def _enclosing(box: Box, name: str | None, is_shared: bool = False) -> Value:
-    """A number of the box, times the parameter if one is named."""
-    ball = box.ball()
-    if not math.isfinite(ball.rad):
-        raise IvexpmError("a value is out of range.")
+def _accurate(formula: Formula) -> Disc:
+    if formula.value is None:
+        raise IvexpmError(
+            "a constant in it is out of range, or loses too many digits to be evaluated."
+        )
+    return formula.value
 
-    def part(number: float) -> Linear:
-        x = Fraction(number)
+
+def _enclosing(disc: Disc, name: Key | None, is_shared: bool) -> Value:
+    """A number of the disc, times the parameter if one is named."""
+
+    def part(x: Fraction) -> Linear:
         if name is None or not x:
             return Linear(x)
-        return Linear(Fraction(0), slopes={name: x}) if is_shared else Linear(Fraction(0), abs(x))
+        return (
+            Linear(Fraction(0), slopes={str(name): x}) if is_shared else Linear(Fraction(0), abs(x))
+        )
 
-    mid = complex(ball.mid)
-    value = Value(part(mid.real), part(mid.imag), is_complex=ball.is_complex)
-    return value.widen(Fraction(float(ball.rad)))
+    value = Value(part(disc.real), part(disc.imag or Fraction(0)), is_complex=disc.imag is not None)
+    return value.widen(disc.radius)

@@ -16,7 +16,7 @@ _WORD_FIRST = re.compile(r"[^\W\d_]|[0-9]++(?: ?[x×] ?[0-9]++)? [^\W\d_]{4}")
 _VALUE = re.compile(
     r"(?:[ij]|im|nan|n/?a|inf|infinity|none|null|missing|true|false|pi|π|indeterminate)$"
     r"|[\w.{}]+[(\[][^a-z]*[0-9]|i\""
-    r"|(?:(?:sqrt|exp|sin|cos)\()++(?:-|(?:pi|π|[ij])\b)|(?:pi|π)[/^²³]",
+    r"|(?:(?:sqrt|exp|log(?:10|2)?|ln|sin|cos)\()++(?:-|(?:pi|π|[ij])\b)|(?:pi|π)[/^²³]",
     re.IGNORECASE,
 )
 _OPERATOR = re.compile(r"[+*±]|[-−/]\s*[\d.(\[]|\s[-−]\s|^\w\w?[-−]\w\w?$")

@@ -33,6 +33,8 @@ _SYMBOLS = _GREEK | {
     "imath": "i",
     "pi": "π",
     "exp": "exp",
+    "ln": "ln",
+    "log": "log",
     "sin": "sin",
     "cos": "cos",
     "lbrack": "[",
@@ -50,6 +52,7 @@ _REWRITES = tuple(
         (r"(?<=[0-9])\{,\}(?![0-9]{3}\b)|(?<=\b0)\{,\}", "."),
         (r"\^\s*\{\s*([+-]?[0-9]+)\s*\}", r"^\1"),
         (r"_\{(\w+)\}", r"_\1"),
+        (r"\\log_(10|2)\b", r"\\log\1"),
         (r"\\[dt]?frac\s*([0-9])([0-9])", r"\\frac{\1}{\2}"),
     )
 )
@@ -94,6 +97,7 @@ def plain_cell(cell: str) -> str:
             cell := _FRACTION.sub(_quotient, _ROOT.sub(r" sqrt(\1)", _STYLE.sub(r"\1", cell)))
         ):
             break
+    cell = re.sub(r"\^\s*\{([^{}]*)\}", r"^(\1)", cell)
     cell = re.sub(r"\A\s*\{([^{}]*)\}\s*\Z", r"\1", cell)
     # In mathematics, a space before a letter is a product.
     cell = re.sub(r"(?<=[0-9.)\]]) ++(?=[^\W\d_])|(?<=\))(?=[^\W\d_])", "*", cell)

@@ -14,7 +14,7 @@ from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.values import as_matrix, ball_of
-from ivexpm.enclosures.members import NEGLIGIBLE, Members
+from ivexpm.enclosures.members import Members, may_be_rounding
 from ivexpm.enclosures.piecewise.expansion import is_affordable
 from ivexpm.enclosures.piecewise.variables import Box, Uncertainties
 from ivexpm.limits import MAX_PARAMETERS
@@ -123,8 +123,14 @@ class Plant:
     @cached_property
     def held(self) -> Array:
         """The places of the data that have a range, but keep one value."""
+        ranged = np.flatnonzero(self.data.ball().rad > self.rounding)
+        return np.setdiff1d(ranged, self.varying)
+
+    @cached_property
+    def rounding(self) -> Array:
+        """The widths of the data that may be one number, enclosed; 0 for the others."""
         ball = self.data.ball()
-        return np.setdiff1d(np.flatnonzero(ball.rad > NEGLIGIBLE * np.abs(ball.mid)), self.varying)
+        return np.where(may_be_rounding(ball.rad, np.abs(ball.mid)), 2 * ball.rad, 0.0)
 
     @cached_property
     def centre(self) -> Ball:
