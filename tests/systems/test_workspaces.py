@@ -165,6 +165,13 @@ def test_the_labelled_sample_has_its_names():
     assert (S.states, S.inputs, S.outputs) == (STATES, ("force",), STATES)
 
 
+def test_totals_and_a_mass_matrix_on_sheets_are_refused():
+    totals = [[None, "F", "G", "Total"], ["pos", 0, 1, 1], ["vel", 4, 1, 5]]
+    for sheets, message in (({"B": totals}, "'B'.*labelled 'Total'"), ({"e": A}, "solve for x'")):
+        with pytest.raises(IvexpmError, match=message):
+            System.load(workbook({"A": LABELLED} | sheets))
+
+
 def test_a_labelled_pair_of_sheets():
     low, high = ([[None, "F"], ["pos", 0], ["vel", gain]] for gain in (3, 4))
     S = System.load(workbook({"A": LABELLED, "B lower": low, "B upper": high}))

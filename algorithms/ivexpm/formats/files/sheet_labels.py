@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ivexpm.formats.layouts.blocks import role_of
-from ivexpm.formats.layouts.labels import Grid, are_labels, without_blanks
+from ivexpm.formats.layouts.labels import Grid, are_labels, refuse_totals, without_blanks
 
 
 class Labels(NamedTuple):
@@ -34,7 +34,9 @@ def split_labels(sheet: Grid) -> tuple[Grid, Labels]:
     side = _names([row[0] for row in body]) if len(body[0]) > 1 else ()
     top = _names(grid[0][bool(side) :]) if top else ()
     body = grid[1:] if top else grid
-    return [row[bool(side) :] for row in body], Labels(side, top)
+    body = [row[bool(side) :] for row in body]
+    refuse_totals(grid, body)
+    return body, Labels(side, top)
 
 
 def are_reordered(first: tuple[str, ...], second: tuple[str, ...]) -> bool:

@@ -98,7 +98,7 @@ def without_labels(rows: Sequence[Sequence[str]]) -> Grid:
     count = _count_titles(whole)
     grid = without_blanks(whole[count:]) if count else whole
     body = _without_header_and_side(grid)
-    _refuse_totals(grid, body)
+    refuse_totals(grid, body)
     titles_are_prose = all(_PROSE.search("".join(row)) for row in whole[:count])
     return body if titles_are_prose or is_square(body) else whole
 
@@ -117,7 +117,7 @@ def two_readings(grid: Sequence[Sequence[str]]) -> str:
     )
 
 
-def _refuse_totals(grid: Grid, body: Grid) -> None:
+def refuse_totals(grid: Grid, body: Grid) -> None:
     """With both a row and a column of totals, the table is still square."""
     if body is grid:
         return

@@ -59,7 +59,8 @@ class LabelledParts:
         """Labels around a matrix that is not square could be entries, but for the other sheets."""
         if variable.unread_cells is None:
             return variable
-        body, labels = split_labels(variable.unread_cells)
+        with within(f"Sheet {quoted(title)}"):
+            body, labels = split_labels(variable.unread_cells)
         edges = zip(_AXES[letter], labels, strict=True)
         is_known = any(edge in self._known(kind) for kind, edge in edges)
         # As entries, these would make one state too many.

@@ -169,6 +169,8 @@ class _Workspace:
         """The E of E x' = Ax + Bu, which is harmless only as the identity."""
         struct, field = self._paths[state_matrix]
         name = self._named(struct, "e" if field == "a" else "E")
+        if self._noun == "sheet":
+            name = self._named(struct, "E") or self._named(struct, "e")
         if name is None or name == state_matrix or self._shapes[name] not in (None, shape):
             return []
         if self._variables.read(name) != IntervalMatrix(np.eye(shape[0])):
