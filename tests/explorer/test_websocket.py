@@ -32,6 +32,7 @@ from servers import free_ports, running, running_explorer
 
 PATIENCE = 90
 MAX_REPLIES = 1000
+EXPECTED_WARNINGS = "malformed message: |which is not allowed|Blocking Cross Origin|^403 GET"
 TRIANGULAR = Settings(cells=(("0", "1"), ("0", "-1")))  # exp(A) starts with exp(a11).
 MALFORMED = [
     (V1, b"an ordinary sentence"),  # Its first 8 bytes count 7e18 parts.
@@ -143,7 +144,8 @@ def wait_for_connections(url, count):
 
 
 def check_log(server):
-    assert not re.search("Traceback|Error|ERROR|CRITICAL", server.log.read_text())
+    lines = server.log.read_text().partition("to stop it.\n")[2].splitlines()
+    assert [line for line in lines if not re.search(EXPECTED_WARNINGS, line)] == []
 
 
 @pytest.mark.parametrize("entrance", ["server", "proxy"])

@@ -14,7 +14,7 @@ from typing import Any
 V1_PROTOCOL = "v1.kernel.websocket.jupyter.org"
 CHANNELS = ("shell", "control", "stdin")
 SECTIONS = ("header", "parent_header", "metadata", "content")
-MAX_PARTS = 10_000  # A page sends one buffer for each file of an upload.
+MAX_PARTS = 10_000  # A page sends few buffers, and millions of parts would take seconds.
 MAX_HEADER_LENGTH = 4096  # Usually about 250. Jupyter searches a header for dates, slowly.
 
 
