@@ -7,6 +7,7 @@ import numpy as np
 
 from ivexpm.arithmetic.rounding import UNIT, Array
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import checkpoint
 
 
 def default_tolerance(size: int) -> float:
@@ -47,6 +48,7 @@ class Products:
         self.count = count
 
     def multiply(self, left: Array, right: Array) -> Array:
+        checkpoint()
         self.count += 1
         return finite(left @ right)
 

@@ -17,6 +17,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.numerals import complex_text
 from ivexpm.formats.precise import stored_digits
 from ivexpm.formats.stored_formulas import formula_lines, version_for
+from ivexpm.interruption import checkpoint
 from ivexpm.limits import whole_number
 
 JSON_FORMAT = "ivexpm-matrix"
@@ -206,10 +207,12 @@ def _bound(value: float, digits: int, rounding: str) -> str:
 
 def _within_range(text: str) -> str:
     """Rounded outward, the largest double would be out of range on reload, so it is given whole."""
+    checkpoint()
     return text.replace(_PAST_LARGEST, _LARGEST)
 
 
 def _disc(mid: complex, rad: float, digits: int) -> tuple[str, ...]:
+    checkpoint()
     real, imag, radius = printed_disc(mid, rad, digits)
     return real, imag, decimal_text(radius, digits, ROUND_CEILING)
 
@@ -230,7 +233,8 @@ def _literals(*numbers: str) -> str:
 
 
 def _in_full(array: Array) -> list[list[str]]:
-    return [
-        [str(Decimal.from_float(value)).replace("Infinity", "inf") for value in row]
-        for row in array.tolist()
-    ]
+    rows = []
+    for row in array:
+        checkpoint()
+        rows.append([str(Decimal.from_float(x)).replace("Infinity", "inf") for x in row.tolist()])
+    return rows

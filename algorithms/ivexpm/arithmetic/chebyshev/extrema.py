@@ -1,13 +1,14 @@
 """Proved upper bounds on the maxima of many polynomials at once, by branch and bound."""
 
 import functools
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from ivexpm.arithmetic.chebyshev.terms import Effort, Keys, Terms, closed_downward, runs
+from ivexpm.arithmetic.chebyshev.terms import Effort, Keys, Terms, TooComplex, closed_downward, runs
 from ivexpm.arithmetic.rounding import (
     SAFE_LOW,
     Array,
@@ -16,10 +17,12 @@ from ivexpm.arithmetic.rounding import (
     gamma,
     inflation,
     modulus,
+    sum_up,
 )
 from ivexpm.interruption import checkpoint
 
 LIVE_ENTRIES = 2**22  # coefficients over all open boxes
+BASIS_ENTRIES = 2**21  # degrees over all terms and variables: a basis holds five such arrays
 MAX_ROUNDS = 200
 ROUND_WORK, ENTRY_WORK = 5e5, 30  # in the units of `Effort`
 UNDERFLOW = 2.0**-1020  # more than one round's sums and products can lose
@@ -46,16 +49,34 @@ def maximise(terms: Terms, enough: Array, tolerance: Array, work: float, effort:
     A bound is final once it is below `enough`, or within `tolerance` of a value. After about
     `work` the bounds are returned as they stand.
     """
-    terms = closed_downward(terms)
+    terms, slack = _affordable_closure(terms, tolerance)
     count = terms.coefficients.shape[1]
     batch = max(LIVE_ENTRIES // (16 * len(terms.degrees)), 1)
     found = []
     for start in range(0, count, batch):
         part = slice(start, start + batch)
-        search = _Search(terms.degrees, terms.coefficients[:, part], enough[part], tolerance[part])
+        columns = Terms(terms.degrees, terms.coefficients[:, part])
+        search = _Search(columns, slack[part], enough[part], tolerance[part])
         search.run(effort, until=effort.spent + work * min(batch / count, 1))
         found.append(Maxima(search.bounds, search.values, search.points))
     return Maxima(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _affordable_closure(terms: Terms, tolerance: Array) -> tuple[Terms, Array]:
+    """The downward closure of all terms, or else of the largest; and a bound on the others' sum."""
+    rows, columns = terms.coefficients.shape
+    most = min(
+        BASIS_ENTRIES // max(terms.degrees.shape[1], 1), max(4 * LIVE_ENTRIES // columns, 2 * rows)
+    )
+    with suppress(TooComplex):
+        return closed_downward(terms, most), np.zeros(columns)
+    sizes = modulus(terms.coefficients)
+    order = np.append(0, 1 + np.argsort(-(sizes[1:] / tolerance).max(axis=1)))
+    while True:  # The constant alone is closed.
+        rows = max(rows // 2, 1)
+        with suppress(TooComplex):
+            closed = closed_downward(terms.take(order[:rows]), most)
+            return closed, sum_up(sizes[order[rows:]], axis=0)
 
 
 @dataclass
@@ -119,16 +140,15 @@ class _Basis:
 
 
 class _Search:
-    def __init__(
-        self, degrees: Array, coefficients: Array, enough: Array, tolerance: Array
-    ) -> None:
+    def __init__(self, terms: Terms, slack: Array, enough: Array, tolerance: Array) -> None:
+        degrees, coefficients = terms
         count, variables = coefficients.shape[1], degrees.shape[1]
         self.basis = _Basis(degrees)
         self.enough, self.tolerance = enough, tolerance
         self.bounds, self.values = np.full((2, count), -np.inf)
         self.points = np.zeros((count, variables))
         whole = np.zeros((variables, count)), np.ones((variables, count))
-        self.boxes = _Boxes(coefficients.copy(), np.arange(count), np.zeros(count), *whole)
+        self.boxes = _Boxes(coefficients.copy(), np.arange(count), slack, *whole)
         self.is_complex = coefficients.dtype.kind == "c"
 
     def run(self, effort: Effort, until: float) -> None:

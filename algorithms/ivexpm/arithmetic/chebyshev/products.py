@@ -17,7 +17,7 @@ from ivexpm.arithmetic.chebyshev.grids import (
     evaluation_error,
     overshoot,
 )
-from ivexpm.arithmetic.chebyshev.terms import Effort, Keys, Terms, runs
+from ivexpm.arithmetic.chebyshev.terms import Effort, Keys, Terms, TooComplex, runs
 from ivexpm.arithmetic.rounding import (
     ETA,
     Array,
@@ -28,10 +28,13 @@ from ivexpm.arithmetic.rounding import (
     sum_up,
     times_up,
 )
+from ivexpm.interruption import checkpoint
 
 OVERHEAD = 4e5  # the work of a product of any size
 FEW_ENTRIES = 2**12  # up to here, choosing among the pairs costs more than forming them all
 MAX_ENTRIES = 2**23  # over all pairs, or all points of the grid: 64 MB an array
+MAX_SPLIT_TERMS = 2**22  # that the pairs split into, before like ones are added: about 200 MB
+THINNINGS = 4  # tries at few enough pairs, before the box has to be cut instead
 
 
 class Product(NamedTuple):
@@ -78,8 +81,24 @@ def multiply(left: Factor, right: Factor, costs: Array, effort: Effort) -> Produ
     if pairs.count > most_pairs:
         effort.was_short = True
         pairs.keep_at_most(most_pairs)
+    _limit_splitting(pairs, 70 + entry_work, effort)
     effort.spent += OVERHEAD + pairs.count * pair_work
     return pairs.product()
+
+
+def _limit_splitting(pairs: "_Pairs", term_work: float, effort: Effort) -> None:
+    """The estimate of the work goes by the mean term, but a few with many variables can dominate.
+
+    Two terms that share 12 variables split into 4096.
+    """
+    most = min(max(2 * effort.per_step, OVERHEAD) / term_work, MAX_SPLIT_TERMS)
+    for _ in range(THINNINGS):
+        if (excess := pairs.split_terms(enough=most) / most) <= 1:
+            return
+        effort.was_short = True
+        effort.spent += most * term_work / 2
+        pairs.keep_at_most(pairs.count / (2 * excess))
+    raise TooComplex
 
 
 class _Pairs:
@@ -103,6 +122,17 @@ class _Pairs:
     @property
     def count(self) -> int:
         return int(self.lengths.sum())
+
+    def split_terms(self, enough: float) -> float:
+        """How many terms the pairs give, or a quick upper bound if that is within `enough`."""
+        left, right = self.left.terms.degrees > 0, self.right.terms.degrees > 0
+        if (bound := float(self.lengths @ np.exp2(left.sum(axis=1)))) <= enough:
+            return bound
+        rows, columns = runs(self.lengths)
+        shared = np.zeros(len(rows), np.int16)
+        for a, b in zip(left.T, right.T, strict=True):
+            shared += a[rows] & b[columns]
+        return float(np.exp2(shared, dtype=float).sum())
 
     def keep_at_most(self, count: float) -> None:
         if not self.are_few:
@@ -160,6 +190,7 @@ def _distribution(
     targets = keys.pack(left)[rows] + keys.pack(right)[columns]
     pairs, shares = np.arange(len(rows)), np.ones(len(rows))
     for a, b, stride in zip(left.T, right.T, keys.strides, strict=True):
+        checkpoint()
         overlap = np.minimum(a[rows], b[columns])
         shares[overlap > 0] /= 2
         overlap = overlap[pairs]

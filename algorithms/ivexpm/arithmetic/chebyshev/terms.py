@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array
+from ivexpm.interruption import checkpoint
 
 MAX_DEGREE = 250  # in one variable; beyond it, halving the range is cheaper
 
@@ -62,14 +63,25 @@ def linear_index(degrees: Array) -> Array:
     return degrees @ np.arange(1, degrees.shape[1] + 1)
 
 
-def closed_downward(terms: Terms) -> Terms:
-    """Add zero terms until lowering any degree gives another term. The result is sorted by key."""
+def closed_downward(terms: Terms, most: float = math.inf) -> Terms:
+    """Add zero terms until lowering any degree gives another term. The result is sorted by key.
+
+    Raises `TooComplex` beyond `most` terms: one of degree 3 in 12 variables brings 4^12.
+    """
     keys = Keys(terms.degrees.max(axis=0))
     given = closed = keys.pack(terms.degrees)
     for stride, radix in zip(keys.strides, keys.radices, strict=True):
+        checkpoint()
+        # Terms that differ only in this degree form a column, which is filled up to its highest.
         own = closed // stride % radix
-        rows, lower = runs(own + 1)
-        closed = np.unique(closed[rows] - lower * stride)
+        bases, column = np.unique(closed - own * stride, return_inverse=True)
+        highest = np.zeros(len(bases), np.int64)
+        np.maximum.at(highest, column, own)
+        if (highest + 1).sum() > most:
+            raise TooComplex
+        rows, degrees = runs(highest + 1)
+        closed = bases[rows] + degrees * stride
+    closed = np.sort(closed)
     coefficients = np.zeros((len(closed), *terms.coefficients.shape[1:]), terms.coefficients.dtype)
     coefficients[np.searchsorted(closed, given)] = terms.coefficients
     return Terms(keys.unpack(closed), coefficients)
