@@ -73,7 +73,7 @@ def _read_limits(text: str) -> IntervalMatrix:
 
 def spelt_inputs(text: str, count: int) -> tuple[str, str]:
     """The text for `as_box`, and a warning if its two numbers might be meant as one interval."""
-    text = as_intervals(text, count)
+    text = as_intervals(text, is_one_range=count == 1)
     ends = two_numbers(text) if count == 2 and ", " in text and "[" not in text else None
     if ends is None:
         return text, ""
@@ -121,7 +121,7 @@ class Question:
                     raise IvexpmError("every input must be bounded.")
         with _blaming("limits"):
             if text := values["limits"].strip():
-                box = _read_limits(as_intervals(text, outputs))
+                box = _read_limits(as_intervals(text, is_one_range=outputs == 1))
                 limits = as_box("limits", box, outputs, "output", is_range=True)
         return cls(system, inputs, values["constant_inputs"], limits, caution)
 
@@ -154,8 +154,8 @@ def answer(
         return verify(question.system, start, end, question.limits, *drive, timeout=seconds)
 
     first = decide(GLANCE_SECONDS)
-    if first and first.status == "timeout":
+    if first is not None and first.status == "timeout":
         first = None
     tube = tube_of(question, start, end, steps, lambda tube: so_far(Answer(question, tube, first)))
     found = Answer(question, tube, first)
-    return found if first else replace(found, verification=decide(SECONDS))
+    return replace(found, verification=decide(SECONDS)) if first is None else found

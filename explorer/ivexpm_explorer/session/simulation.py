@@ -112,7 +112,7 @@ def _read_start(text: str, n: int) -> IntervalMatrix:
 
 def _listed_start(text: str, n: int) -> str:
     """The text with an entry for each state, where one stands for all."""
-    intervals = as_intervals(text, n)
+    intervals = as_intervals(text)
     start = ivexpm.parse(intervals)
     if n > 1 and start.shape == (1, 1) and isinstance(start, IntervalMatrix):
         if n == 2 and "," in text and (ends := two_numbers(intervals)):

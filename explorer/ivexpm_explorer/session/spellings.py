@@ -13,8 +13,8 @@ _ONE_SIDED = re.compile(rf"(<=|≤|>=|≥)\s*+((?>{_NUMBER}))")
 _PAIR = re.compile(rf"\[?\s*+((?>{_NUMBER}))(?:\s*+,\s*+|\s++)((?>{_NUMBER}))\s*+\]?")
 
 
-def as_intervals(text: str, count: int) -> str:
-    """`± 1`, `(-1, 1)` and `<= 1` in brackets; also `-1 1`, if one entry is all that is wanted."""
+def as_intervals(text: str, is_one_range: bool = False) -> str:
+    """`± 1`, `(-1, 1)` and `<= 1` in brackets; also `-1 1`, where it can only be one range."""
     text = text.strip()
     if _ALL_AROUND_ZERO.fullmatch(text):
         return " ".join(f"[-{radius}, {radius}]" for radius in _AROUND_ZERO.findall(text))
@@ -22,7 +22,7 @@ def as_intervals(text: str, count: int) -> str:
     text = _ROUND.sub(r"[\1, \2]", text)
     text = _ONE_SIDED.sub(lambda m: f"[-inf, {m[2]}]" if m[1] in "<=≤" else f"[{m[2]}, inf]", text)
     # Without a space, 1,5 may have a decimal comma.
-    if count == 1 and " " in text and (ends := two_numbers(text)):
+    if is_one_range and " " in text and (ends := two_numbers(text)):
         return f"[{ends[0]}, {ends[1]}]"
     return text
 

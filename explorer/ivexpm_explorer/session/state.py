@@ -105,6 +105,7 @@ class State(traitlets.HasTraits):
 
     settings = traitlets.Instance(Settings)
     paste = traitlets.Unicode()  # the text of the paste box, which no link or file holds
+    is_paste_open = traitlets.Bool()  # whether its fold is, on every page
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings=settings)

@@ -22,6 +22,7 @@ from ivexpm_explorer.session.examples import (
     recognise,
 )
 from ivexpm_explorer.session.model_text import assigns_a, has_arrived_whole, is_system
+from ivexpm_explorer.session.starts import is_asked
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.session.text import number_text
 from ivexpm_explorer.session.uploads import with_paste
@@ -174,6 +175,8 @@ class MatrixEditor(MatrixTrait, StillBox):
         self._edits.listen(self.paste_box, partial(state.set_trait, "paste"))
         state.observe(lambda _: self._show_paste(), "paste")
         self._show_paste()
+        fold = self._paste_fold, "selected_index"
+        traitlets.link((state, "is_paste_open"), fold, ({True: 0}.get, lambda index: index == 0))
         self._follow_matrix(state)
 
     def cell(self, row: int, column: int) -> w.Text:
@@ -208,6 +211,8 @@ class MatrixEditor(MatrixTrait, StillBox):
             return False
         complaint.say("")
         self._cropped.clear()
+        if is_asked(model.question):  # Its fields need the room.
+            self._state.is_paste_open = False
         self._state.take_model(model)
         return True
 
@@ -257,7 +262,6 @@ class MatrixEditor(MatrixTrait, StillBox):
         if self.paste_box.value != self._state.paste:
             with self._edits.muted():
                 self.paste_box.value = self._state.paste
-            self._paste_fold.selected_index = 0
 
     def _edit_cell(self, row: int, column: int, text: str) -> None:
         cells = [list(texts) for texts in self._state.settings.cells]

@@ -158,7 +158,7 @@ class Toolbar(anywidget.AnyWidget):
     def _restore(self, text: str, paste: str) -> None:
         """Take back what the browser kept over a reload."""
         with self._state.lock:
-            self._state.paste = paste
+            self._state.paste, self._state.is_paste_open = paste, bool(paste)
             self._state.replace(saved.from_json(text))
             self._state.history.clear()
             self._follow()  # Even the default state must replace the old address.

@@ -32,7 +32,7 @@ def output_figure(found: Answer, index: int) -> Figure:
     if ends.size:
         heights = np.column_stack([ends, ends])
         marks.append(Line("limit", [0, end], heights, dashed=True, colour="danger", stroke=1.5))
-    if found.verification and (witness := found.verification.witness):
+    if found.verification is not None and (witness := found.verification.witness):
         times = np.union1d(np.linspace(0, end, WITNESS_POINTS), [witness.time])
         marks.append(Line("witness", times, witness.trajectory(times)[:, index], colour="warm"))
         if witness.output == index:
