@@ -99,7 +99,7 @@ def test_faulty_entries(cell, cause):
     [
         ("k = 1; k = 2", "'k = 2': 'k' is defined twice"),
         ("nan = 1", "cannot be a name"),
-        ("j = 1", "imaginary"),
+        ("j = 1; k = 2j", "two readings"),
         ("e = 1", "exponent"),
         ("2k = 1", "not a name"),
         ("k =", "missing"),

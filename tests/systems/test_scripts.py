@@ -181,6 +181,7 @@ def test_what_is_skipped_is_listed():
         (MATLAB + "A2 = A; A2(1, 1) = 9", "line 5"),
         (MATLAB + "// old; C = [9 9]\nx = 'a; C = [9 9]'", "line 6"),
         (PYTHON + "x = '''\nC = [[9, 9]]\n'''\nM = A.copy()\nM[0, 0] = 9", "lines 1, 6, 9-10"),
+        ("n = 2; x = 9\n" + AB + "C = eye(1, n); D = diag([0])", "line 1"),
         ("function sys = spring()\n" + BUILT + "end", "function of line 1"),
         ("dt = 4;" + MATLAB.replace("; 4]", "; dt]"), "use dt"),
     ],
@@ -258,6 +259,8 @@ def test_what_could_change_the_model_is_refused_by_line(text, line, cause):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (AB + "n = [1, 2]; C = eye(n)", "whole numbers as its size"),
+        (AB + "ss(" * 200, "nested more than"),
         (AB + "%{\nC = [1 0]", "block comment from line 3 has no end"),
         (AB + "plot(t\nC = [1 0]", "Line 3.*unclosed bracket"),
         ("a = [0 1; -4 -1]; b = [0; 4]; c = [10 0]", "no matrix A, but 'a', 'b', 'c'"),

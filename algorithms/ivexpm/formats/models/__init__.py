@@ -1,1 +1,6 @@
-"""State-space models as text and in files: several matrices, their parameters, and names."""
+"""State-space models as text and in files: several matrices, their parameters, and names.
+
+`script` reads text. `statements` cuts it up, `effects` says what each statement could change,
+`calls` finds `ss(...)`, and `selection` keeps what the model needs; `skipped` lists the rest.
+`code_spellings` and `values` then read each matrix.
+"""

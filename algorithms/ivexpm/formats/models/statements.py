@@ -8,12 +8,14 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import open_brackets
 from ivexpm.formats.entries.names import NAME, is_made_of
 from ivexpm.formats.layouts.rows import is_one_entry
-from ivexpm.formats.messages import quoted
+from ivexpm.formats.messages import TOO_DEEP, quoted
 from ivexpm.formats.models.headings import naming_at
 from ivexpm.formats.models.parts import LETTERS
 from ivexpm.interruption import checkpoint
+from ivexpm.limits import MAX_NESTING
 
 MAX_STATEMENTS = 10_000
+_MAX_DEPTH = 2 * MAX_NESTING  # above the limit for a cell, whose error names the place
 JOINED = "\f"  # stands for the end of a continued line, which still counts as a line
 PATH = rf"[^\W\d]\w*+(?:\.{NAME.pattern})*+"  # a name, or a field such as motor.J
 
@@ -145,6 +147,8 @@ def _end(code: str, at: int, separators: str) -> int:
         depth += (mark[0] in "[({") - (mark[0] in "])}")
         if (not depth and mark[0] in separators) or (depth < 0 and not separators):
             return mark.start()
+        if depth > _MAX_DEPTH:
+            raise IvexpmError(TOO_DEEP.capitalize())
         at, depth = mark.end(), max(depth, 0)
     return len(code)
 

@@ -92,15 +92,16 @@ def _filled(call: re.Match[str], definitions: str, earlier: dict[str, Matrix]) -
     inside = re.sub(r", *+dtype ?= ?[\w.]++$", "", inside)
     sizes = split_outside(inside[1:-1] if is_group(inside) else inside, ",", 2) or []
     given = parse_cells([[size for size in sizes if size]], definitions)
-    is_whole = isinstance(given, IntervalMatrix) and not given.is_complex and not given.width.any()
-    if not is_whole or len(sizes) > 2 or any(size < 0 or size % 1 for size in given.mid[0]):
+    is_plain = isinstance(given, IntervalMatrix) and not given.is_complex and not given.width.any()
+    counts = given.mid[0].tolist() if isinstance(given, IntervalMatrix) and is_plain else []
+    if not counts or len(sizes) > 2 or any(count < 0 or count % 1 for count in counts):
         raise IvexpmError(f"{quoted(call[0])} needs one or two whole numbers as its size.")
-    rows, columns = int(given.mid[0, 0]), int(given.mid[0, -1])
+    rows, columns = int(counts[0]), int(counts[-1])
     if max(rows, columns) > MAX_SIZE:
         raise IvexpmError(f"{quoted(call[0])} is beyond the limit of {MAX_SIZE} rows or columns.")
     if function in ("eye", "identity"):
         return IntervalMatrix(np.eye(rows, columns))
-    is_vector = library and given.shape[1] == 1  # in MATLAB, one size gives a square
+    is_vector = library and len(counts) == 1  # in MATLAB, one size gives a square
     return IntervalMatrix(np.full((1 if is_vector else rows, columns), float(function == "ones")))
 
 
