@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol, TypeVar
 
 from ivexpm.arithmetic.constants import PI as PI
@@ -110,6 +110,7 @@ def step(operation: str, operands: tuple[Formula, ...] = (), detail: Any = None)
         return _known.setdefault((operation, tuple(map(id, operands)), detail), new)
 
 
+@lru_cache(maxsize=256, typed=True)  # Cells repeat the middles and radii of their parameters.
 def constant(value: Scalar) -> Formula:
     return step("constant", detail=as_disc(value))
 
@@ -191,6 +192,7 @@ def substitute(formulas: Sequence[Formula], parameters: Mapping[Any, Formula]) -
     """Put formulas in the place of the parameters with these keys."""
     new: dict[Formula, Formula] = {}
     for node in steps(formulas):
+        checkpoint()
         if node.operation == "parameter":
             new[node] = parameters.get(node.detail, node)
         else:

@@ -13,6 +13,7 @@ from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.elementary import Box, point
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.formula import Formula, constant, evaluate, parameter, steps
+from ivexpm.arithmetic.rational_ranges import is_plainly_defined, single_use_range
 from ivexpm.arithmetic.rounding import LARGEST, Array, add_up, distance_up
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError
@@ -132,7 +133,9 @@ def _disc_around(discs: Ball) -> Ball:
 @lru_cache(maxsize=4096)
 def enclose_range(formula: Formula, rounds: int = RANGE_ROUNDS) -> Box:
     """An interval or a disc, without axes, that holds every value of a defined formula."""
-    rounds = min(rounds, RANGE_STEPS // len(steps([formula])))
+    if exact := single_use_range(nodes := steps([formula])):
+        return exact
+    rounds = min(rounds, RANGE_STEPS // len(nodes))
     if formula.is_complex:
         discs = (_disc_around(cover.values) for cover in _uniform_covers(formula, rounds // 2 + 1))
         return min(discs, key=lambda disc: float(disc.rad))
@@ -180,6 +183,8 @@ def check_formula(formula: Formula) -> None:
     nodes = steps([formula])
     if len(nodes) > MAX_FORMULA_STEPS:
         raise IvexpmError(f"the formula has more than {MAX_FORMULA_STEPS} steps, the limit.")
+    if is_plainly_defined(nodes):
+        return
     whole = dict.fromkeys(formula.parameters, Endpoints(np.asarray(-1.0), np.asarray(1.0)))
     for node in nodes:
         if node.is_complex and node.operation in _ACTIONS:
