@@ -23,7 +23,7 @@ from ivexpm.formats.files.variables import TEXT, Variable, Variables
 from ivexpm.formats.layouts.blocks import table_cells
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
-from ivexpm.interruption import checkpoint
+from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_FILE_BYTES
 
 _MARGIN = 64  # rows or columns for titles, labels and notes
@@ -170,6 +170,8 @@ def _read_sheets(data: bytes, survey: _Survey, max_size: int) -> tuple[dict[str,
             try:
                 if rows := _texts(_rows(sheet), written, survey.is_uncalculated, max_size):
                     sheets[sheet.title] = rows
+            except Interrupted:
+                raise
             except IvexpmError as error:
                 sheets[sheet.title] = error
         hidden = {sheet.title for sheet in values.worksheets if sheet.sheet_state != "visible"}
