@@ -183,10 +183,19 @@ def test_progress_and_cancelling():
 
 @pytest.mark.parametrize(
     "text",
-    ["-1 0; 0 cos(pi/2)", "-1e-18+sqrt(2)^2-2", "sqrt(2)*k-sqrt(2)*1000; k = [999, 1000]"],
+    [
+        "-1 0; 0 cos(pi/2)",
+        "sqrt(2)^2-2",
+        "[-9e-16, 9e-16]",
+        "sqrt(2)*k-sqrt(2)*1000; k = [999, 1000]",
+    ],
 )
 def test_what_rounding_leaves_of_a_cell_is_no_witness(text):
     assert stability(parse(text)).verdict == "undecided"
+
+
+def test_cancellation_in_a_cell_hides_no_verdict():
+    assert stability(parse("-1e-18+sqrt(2)^2-2")).verdict == "stable"
 
 
 def test_a_witness_in_a_disc_says_so():
