@@ -1,5 +1,8 @@
 """An engineer's visit to the Simulate page, in Chromium."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from ivexpm_explorer.session.saved import from_link, to_link
@@ -49,4 +52,30 @@ def test_limits_sliders_and_pasting(visit, app_url):
     expect(page.locator(CELLS).last).to_have_value("-(c1+c2)")
     expect(page.locator(CELLS).first).to_have_value("0")
     page.wait_for_function(IS_WHOLE)
+    assert app.errors == []
+
+
+def test_the_spring_of_the_readme_is_proved_on_a_fresh_page(app):
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    line, spring = re.search(r'(.*System\.parse\("(.*)"\))', readme).groups()
+    page, verdict = app.page, app.page.locator(".ivexpm-stability")
+    page.get_by_text("Paste a matrix").click()
+    page.get_by_label("Matrix as text").fill(spring)
+    page.get_by_role("button", name="Use this matrix").click()
+    fields = {"Inputs u": "± 0.1", "Limits on y": "+-0.75", "End time": "60"}
+    for pasted in (None, line):
+        if pasted:  # this time into a cell, over another model and its question
+            page.locator(".ivexpm-examples select:visible").select_option(
+                label="Supply filter at switch-on"
+            )
+            expect(page.get_by_label("Start x(0)")).to_have_value("0 0")
+            page.locator(f"{CELLS}:visible").last.evaluate(PASTE, pasted)
+        expect(page.get_by_label("B", exact=True)).to_have_value("0; k")
+        for label, text in fields.items():
+            expect(page.get_by_label(label)).to_have_value("")
+            page.get_by_label(label).fill(text)
+        expect(verdict).to_contain_text("Proved: the outputs stay within their limits up to t = 60")
+        expect(verdict).to_contain_text("Start: x1 = 0, x2 = 0. Inputs: u1 in [-0.1, 0.1]")
+        expect(verdict).to_contain_text("Limits: y1 in [-0.75, 0.75]")
+        expect(verdict.locator("p")).to_be_in_viewport()
     assert app.errors == []
