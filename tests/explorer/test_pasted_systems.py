@@ -210,7 +210,7 @@ def test_ranges_for_two_inputs_and_outputs():
     assert question.limits == IntervalMatrix([-np.inf, -4], [3, np.inf])
     question = read(inputs="-1, 1")
     assert question.inputs == IntervalMatrix([-1, 1]) and "[-1, 1] [-1, 1]" in question.caution
-    for text in ("(-1, 1)", "± 5%"):
+    for text in ("(-1, 1)", "± 5%", "± -1"):
         with pytest.raises(InputError):
             read(inputs=text)
 

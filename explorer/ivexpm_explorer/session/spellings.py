@@ -4,7 +4,7 @@ import re
 
 _NUMBER = r"[-−+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?:/\d+)?|inf|∞)"
 _PLUS_MINUS = r"(?:±|\+/?-)"
-_AROUND_ZERO = re.compile(rf"{_PLUS_MINUS}\s*+((?>{_NUMBER}))")
+_AROUND_ZERO = re.compile(rf"{_PLUS_MINUS}\s*+(?![-−+])((?>{_NUMBER}))")
 _ALL_AROUND_ZERO = re.compile(rf"(?:{_AROUND_ZERO.pattern}[\s,;]*+)++")
 # Anywhere else, ± belongs to the number before it.
 _LEADING = re.compile(rf"(^|[,;])\s*+{_AROUND_ZERO.pattern}(?=\s*+(?:[,;\[]|$))")
