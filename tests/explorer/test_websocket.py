@@ -74,6 +74,7 @@ def proxy(server, proxy_port, tmp_path_factory):
         *("--api-ip=127.0.0.1", f"--api-port={free_ports(1)[0]}"),
         f"--default-target={server.url}",
         "--custom-header=Host:localhost",
+        "--proxy-timeout=120000",  # On a busy machine a kernel may need more than the default 20 s.
     ]
     with running(command, proxy_port, tmp_path_factory.mktemp("proxy")) as proxy:
         yield proxy

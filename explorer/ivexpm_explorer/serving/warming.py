@@ -96,5 +96,7 @@ class Warmer:
     async def _shut_down(self, kernel_id: str) -> None:
         self._kernels.release(kernel_id)
         if kernel_id in self._kernels:
+            # Jupyter fails to shut down a kernel that it is just restarting.
+            await asyncio.wait([asyncio.wrap_future(self._kernels.get_kernel(kernel_id).ready)])
             with contextlib.suppress(RuntimeError):  # It has ended already.
                 await self._kernels.shutdown_kernel(kernel_id, now=True)
