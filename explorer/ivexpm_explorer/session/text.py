@@ -18,8 +18,8 @@ def times_wider(lower: float, upper: float, converged: bool) -> str:
     if math.isinf(upper):
         return f"At least <b>{low} times</b> as wide as"
     if low == high or (converged and upper <= 1.01 * lower):
-        return f"<b>{about((lower + upper) / 2)} times</b> wider than"
-    return f"<b>{low} to {high} times</b> wider than"
+        return f"<b>{about((lower + upper) / 2)} times</b> as wide as"
+    return f"<b>{low} to {high} times</b> as wide as"
 
 
 def power_of_ten(exponent: int) -> str:

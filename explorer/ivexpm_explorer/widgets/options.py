@@ -1,5 +1,6 @@
 """The method picker, and controls generated from the registry for each method's options."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ import ipywidgets as w
 
 from ivexpm.enclosures import REGISTRY, Option
 from ivexpm_explorer.session.state import State
+from ivexpm_explorer.widgets.fold import Fold
 from ivexpm_explorer.widgets.parts import Note, Panel, UserEdits, box, set_class, styled
 
 # What the options around a formula amount to when they are left out.
@@ -93,7 +95,7 @@ class MethodPicker(Panel):
     def __init__(self, state: State) -> None:
         self._state = state
         self._edits = UserEdits()
-        self._built: dict[str, dict[str, OptionControl]] = {}
+        self._built: dict[str, dict[str, OptionControl]] = defaultdict(dict)
         self._options_by_method: dict[str, Mapping[str, Any]] = {}
         self._chosen: dict[str, Mapping[str, Any]] = {}
         methods = [(method.title, name) for name, method in REGISTRY.items()]
@@ -101,8 +103,8 @@ class MethodPicker(Panel):
         self._about = Note("ivexpm-caption")
         self._source = Note("ivexpm-caption")
         self._usual = box("ivexpm-stack")
-        self._expert = box("ivexpm-stack")
-        self._fold = w.Accordion([self._expert], titles=["More options"])
+        expert = partial(box, "ivexpm-stack")
+        self._fold = Fold("options", "More options", expert, self._show, state.lock)
         super().__init__([self.method, self._about, self._usual, self._fold, self._source])
         styled(self, "ivexpm-stack")
         self._edits.listen(self.method, self._pick)
@@ -111,17 +113,21 @@ class MethodPicker(Panel):
     def controls(self, method: str | None = None) -> dict[str, OptionControl]:
         """The controls of a method, by default the current one, by option name."""
         method = method or self._state.settings.method
-        if method not in self._built:
-            self._built[method] = {
-                option.name: OptionControl(option, partial(self._set_option, method, option.name))
-                for option in REGISTRY[method].options
-            }
-        return self._built[method]
+        controls = {o.name: self._control(method, o) for o in REGISTRY[method].options}
+        self._show_values()
+        return controls
 
     def show_chosen(self, method: str, resolved: Mapping[str, Any]) -> None:
         """Show on the automatic controls what the method chose."""
         self._chosen[method] = resolved
         self._show_values()
+
+    def _control(self, method: str, option: Option) -> OptionControl:
+        built = self._built[method]
+        if option.name not in built:
+            on_edit = partial(self._set_option, method, option.name)
+            built[option.name] = OptionControl(option, on_edit)
+        return built[option.name]
 
     def _pick(self, method: str) -> None:
         # An order that suits one method seldom suits another, so each keeps its own options.
@@ -135,19 +141,20 @@ class MethodPicker(Panel):
 
     def _show(self) -> None:
         method = REGISTRY[self._state.settings.method]
-        controls = self.controls(method.name)
-        expert = [controls[o.name] for o in method.options if _is_expert(o)]
+        usual = [option for option in method.options if not _is_expert(option)]
+        expert = [option for option in method.options if _is_expert(option)]
         with self._edits.muted():
             self.method.value = method.name
         self._about.say(method.description)
         self._source.say(f"Source: {method.citation}")
-        self._usual.children = [control for control in controls.values() if control not in expert]
-        self._expert.children = expert
+        self._usual.children = [self._control(method.name, option) for option in usual]
+        if unfolded := self._fold.body:
+            unfolded.children = [self._control(method.name, option) for option in expert]
         set_class(self._fold, "ivexpm-hidden", not expert)
         self._show_values()
 
     def _show_values(self) -> None:
         settings = self._state.settings
         values = {**LEFT_OUT, **self._chosen.get(settings.method, {}), **settings.options}
-        for name, control in self.controls(settings.method).items():
+        for name, control in self._built[settings.method].items():
             control.show(values.get(name), automatic=name not in settings.options)

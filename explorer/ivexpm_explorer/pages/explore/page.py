@@ -4,14 +4,18 @@ This file decides what is computed and when. panels.py draws it.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 
 import ipywidgets as w
 
 from ivexpm import IntervalMatrix
 from ivexpm_explorer.pages.base import Job, Page
-from ivexpm_explorer.pages.explore.bounds import BoundCurves, bound_curves
+from ivexpm_explorer.pages.explore import image
+from ivexpm_explorer.pages.explore.bounds import bound_curves, bounds_figure
+from ivexpm_explorer.pages.explore.causes import CausesPanel
 from ivexpm_explorer.pages.explore.cure import Way, find_cure
+from ivexpm_explorer.pages.explore.members import MembersPanel
 from ivexpm_explorer.pages.explore.panels import ExplorePanels
 from ivexpm_explorer.pages.explore.true_range import Entry, TrueRange, find_true_range
 from ivexpm_explorer.pages.explore.walk import WalkPanel
@@ -19,6 +23,8 @@ from ivexpm_explorer.pages.explore.witnesses import shares_html
 from ivexpm_explorer.session.evaluation import Evaluation, TypedProblem, evaluate
 from ivexpm_explorer.session.state import Settings
 from ivexpm_explorer.session.text import reason
+from ivexpm_explorer.widgets.fold import Fold
+from ivexpm_explorer.widgets.parts import box
 from ivexpm_explorer.widgets.still import enclosure_html
 
 # Slower work waits this long, so that it does not hold up a drag or typing.
@@ -44,23 +50,28 @@ class ExplorePage(Page):
     has_picker = True
 
     def build_outputs(self) -> Sequence[w.Widget]:
-        self.panels = ExplorePanels(self.state)
+        self.panels = ExplorePanels(self.state, self._fold)
         self._searched: TypedProblem | None = None  # whose search is under way or has ended
         self._shared: tuple[TypedProblem, Entry] | None = None  # likewise, whose shares
-        self.walk = WalkPanel(self)
+        self._imaged: TypedProblem | None = None  # and whose image
+        title = "Where dependency happens, step by step"
+        self.walk = Fold("walk", title, partial(WalkPanel, self), self._fold_walk, self.lock)
         headline, *rest = self.panels.rows
-        return [headline, self.walk, *rest]
+        return [
+            headline,
+            *rest,
+            box("ivexpm-folds", self.panels.causes, self.panels.members, self.walk),
+        ]
 
     def ready(self) -> None:
         self.state.watch(self._select, "entry", "digits")
         self.observe(lambda _: self._select(), "active")
 
-    def compute(self, settings: Settings, job: Job) -> tuple[Evaluation, BoundCurves]:
-        evaluation = evaluate(settings)
-        return evaluation, bound_curves(evaluation.explanation)
+    def compute(self, settings: Settings, job: Job) -> Evaluation:
+        return evaluate(settings)
 
-    def result_of(self, value: tuple[Evaluation, BoundCurves]) -> IntervalMatrix:
-        return value[0].explanation.enclosure
+    def result_of(self, value: Evaluation) -> IntervalMatrix:
+        return value.explanation.enclosure
 
     def result_html(self) -> str:
         settings = self.state.settings
@@ -73,12 +84,13 @@ class ExplorePage(Page):
         self.wait(1.0)  # for the true range, which the headline is about
         return super().still()
 
-    def show(self, value: tuple[Evaluation, BoundCurves]) -> None:
-        evaluation, curves = value
-        self.panels.show(evaluation, curves)
+    def show(self, value: Evaluation) -> None:
+        evaluation = value
+        self.panels.show(evaluation)
         self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
         self._study(evaluation.problem)
-        self.walk.refresh()
+        if walk := self.walk.body:
+            walk.refresh()
         self._seek_cure(evaluation)
 
     def show_error(self, error: Exception) -> None:
@@ -89,7 +101,7 @@ class ExplorePage(Page):
     def cancel_work(self) -> None:
         same_problem = self.active and TypedProblem.of(self.state.settings) == self._searched
         if not same_problem:
-            self._searched = self._shared = None
+            self._searched = self._shared = self._imaged = None
         for key, worker in self._workers.items():
             if not (same_problem and key in OF_THE_PROBLEM):
                 worker.cancel()
@@ -100,13 +112,40 @@ class ExplorePage(Page):
                 self.panels.draw_selection()
                 self._split()
 
+    def _fold(self) -> None:
+        if self.panels.causes.body is None:
+            self._cancel("bounds")
+        if self.panels.members.body is None:
+            self._cancel("image", "shares")
+            self._shared = self._imaged = None
+        self.panels.draw()
+        self._fill_folds()
+
+    def _fold_walk(self) -> None:
+        self._cancel("walk")
+        if walk := self.walk.body:
+            walk.reopen()
+
+    def _cancel(self, *keys: str) -> None:
+        for key in self._workers.keys() & keys:
+            self._workers[key].cancel()
+
+    def _fill_folds(self) -> None:
+        """Start the work that open folds need. The headline needs the split too."""
+        self._split()
+        if (shown := self.panels.shown) is None or not self.active:
+            return
+        if causes := self.panels.causes.body:
+            self._draw_bounds(causes, shown)
+        if members := self.panels.members.body:
+            self._draw_image(members, shown)
+
     def _study(self, problem: TypedProblem) -> None:
         """Start all that follows an enclosure, unless it is under way or done."""
-        self._split()
+        self._fill_folds()
         if problem == self._searched:
             return
         self._searched = problem
-        self._draw_image(problem)
         if self.panels.reached is None or self.panels.reached.running:
             self.run(
                 "range",
@@ -136,17 +175,19 @@ class ExplorePage(Page):
         if shown is None or reached is None:
             return
         split_by, entry = shown.explanation.split_by, self.panels.entry
+        members = self.panels.members.body
         self.run(
             "split",
-            lambda _: (split_by(reached.hull), split_by(reached.hull, entry)),
+            lambda _: (split_by(reached.hull), split_by(reached.hull, entry) if members else None),
             lambda splits: self.panels.show_split(*splits),
             lambda error: self.panels.show_split(None, None, reason(error)),
         )
-        self._share(reached, entry)
+        if members:
+            self._share(members, reached, entry)
 
-    def _share(self, reached: TrueRange, entry: Entry) -> None:
+    def _share(self, members: MembersPanel, reached: TrueRange, entry: Entry) -> None:
         """Once for each entry: shares do not depend on how far the search has got."""
-        key, cards = (reached.problem, entry), self.panels.witnesses
+        key, cards = (reached.problem, entry), members.witnesses
         if key != self._shared and reached.hull.inner.width[entry] > 0:
             self._shared = key
             self.run(
@@ -157,19 +198,27 @@ class ExplorePage(Page):
                 SETTLE_SECONDS,
             )
 
-    def _draw_image(self, problem: TypedProblem) -> None:
-        matrix = problem.matrix
-        planar = matrix.shape == (2, 2) and not matrix.is_complex
-        self.panels.offer_image(planar)
-        if planar:
-            from ivexpm_explorer.pages.explore import (
-                image,  # Larger matrices have no use for it.
-            )
+    def _draw_bounds(self, causes: CausesPanel, shown: Evaluation) -> None:
+        self.run(
+            "bounds",
+            lambda _: bounds_figure(bound_curves(shown.explanation)),
+            causes.bounds_plot.show,
+            lambda error: self.panels.notes.say(f"The error bounds are missing. {reason(error)}"),
+        )
 
+    def _draw_image(self, members: MembersPanel, shown: Evaluation) -> None:
+        problem, matrix = shown.problem, shown.problem.matrix
+        if problem == self._imaged:
+            members.draw_image(shown.method)
+            return
+        self._imaged = problem
+        planar = matrix.shape == (2, 2) and not matrix.is_complex
+        members.offer_image(planar)
+        if planar:
             self.run(
                 "image",
                 lambda _: image.compute(matrix, problem.time),
-                self.panels.show_image,
-                lambda error: self.panels.show_image(None, reason(error)),
+                lambda images: members.show_image(images, self.method),
+                lambda error: members.show_image(None, self.method, reason(error)),
                 SETTLE_SECONDS,
             )

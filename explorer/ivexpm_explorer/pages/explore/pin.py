@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from html import escape
+from itertools import chain
 
 import ipywidgets as w
 
@@ -36,22 +37,32 @@ def comparison_html(pinned: Result, now: Result) -> str:
     ]
     if not changed and Way.of(pinned.settings) == Way.of(now.settings):
         return "Change the method, the time or the matrix to compare."
+    if {"matrix", "parameters"} & set(changed):
+        return "The pinned result is of another matrix, so no ratio is given. Restore goes back."
     old, new = pinned.enclosure.width_norm, now.enclosure.width_norm
     if not (0 < old < math.inf and 0 < new < math.inf):
         verdict = "not comparable by a ratio with"
     elif max(old, new) < 1.01 * min(old, new):
         verdict = "<b>about as wide</b> as"
+    elif new < old:
+        verdict = f"<b>{about(old / new)} times narrower</b> than"
     else:
-        ratio = about(max(old, new) / min(old, new))
-        verdict = f"<b>{ratio} times {'narrower' if new < old else 'wider'}</b> than"
+        verdict = f"<b>{about(new / old)} times</b> as wide as"
     problem = f"They differ in: {', '.join(changed)}." if changed else "The problem is the same."
     return f"The current enclosure is {verdict} the pinned one. {problem}"
+
+
+def _is_small_edit(pinned: Settings, now: Settings) -> bool:
+    """Whether at most one cell differs, so that the entries still mean the same."""
+    if len(pinned.cells) != len(now.cells):
+        return False
+    return sum(map(str.__ne__, chain(*pinned.cells), chain(*now.cells))) <= 1
 
 
 def _bar(result: Result, other: Result, entry: Entry) -> str:
     """An entry's interval, on a scale that it shares with the same entry of the other result."""
     both = result.enclosure, other.enclosure
-    if both[0].shape != both[1].shape or any(each.is_complex for each in both):
+    if any(each.is_complex for each in both):
         return ""
     lowers = [float(each.lower[entry]) for each in both]
     uppers = [float(each.upper[entry]) for each in both]
@@ -107,7 +118,9 @@ class PinBoard(Panel):
         pinned, now = self.pinned, self._now
         if pinned is not None and now is not None:
             view = self._state.settings.entry, self._state.settings.digits
-            sides = _side("Pinned", pinned, now, *view) + _side("Current", now, pinned, *view)
+            sides = ""
+            if _is_small_edit(pinned.settings, now.settings):
+                sides = _side("Pinned", pinned, now, *view) + _side("Current", now, pinned, *view)
             self.sides.value = (
                 f'{comparison_html(pinned, now)}<div class="ivexpm-pin-sides">{sides}</div>'
             )

@@ -1,18 +1,16 @@
-"""The dependency loss in one sentence, and the figures behind it."""
+"""The dependency loss in one sentence."""
 
 import math
 from html import escape
 
 from ivexpm.analysis.digits import digits_text
 from ivexpm.analysis.explanation import Explanation, WidthSplit
-from ivexpm_explorer.pages.explore.split import shares, split_figure
+from ivexpm_explorer.pages.explore.split import shares
 from ivexpm_explorer.pages.explore.true_range import TIMEOUT_SECONDS, TrueRange
-from ivexpm_explorer.plots.plot import Plot
-from ivexpm_explorer.session.text import at_least, at_most, times_wider
+from ivexpm_explorer.session.text import times_wider
 from ivexpm_explorer.widgets.parts import Html, Panel, progress_html, styled
 
 COMPARED = "The true range is what members of A really give; the enclosure is a safe bound on it."
-STORED = "with A's decimals rounded outward"
 
 
 def main_cause(split: WidthSplit | None, least_loss: float = math.inf) -> str:
@@ -68,21 +66,18 @@ def loss_sentence(
             + (hint if converged else search_note(reached)),
         )
     cause = main_cause(split, loss[0]) if loss[1] > 1.01 else ""
-    proved = f"Proved ratio of ‖wid‖∞: {at_least(loss[0], 4)} to {at_most(loss[1], 4)}, {STORED}."
     wider = times_wider(*loss, converged)
     return (
         f"The computed enclosure is {wider[0].lower()}{wider[1:]} the true range{cause}.",
-        f"{COMPARED} {proved}" if converged else search_note(reached),
+        COMPARED if converged else search_note(reached),
     )
 
 
 class Verdict(Panel):
     def __init__(self, *below: Panel) -> None:
         self.sentence = styled(Html(), "ivexpm-sentence")
-        self.figures = styled(Html(), "ivexpm-figures")
-        self.split = Plot("ivexpm-split")
         self.progress = styled(Html(), "ivexpm-progress")
-        super().__init__([self.sentence, self.split, self.figures, *below, self.progress])
+        super().__init__([self.sentence, *below, self.progress])
         styled(self, "ivexpm-card", "ivexpm-verdict")
 
     def show(
@@ -93,23 +88,10 @@ class Verdict(Panel):
         failure: str = "",
     ) -> None:
         """`failure` says why the true range is missing, if the search for it has ended."""
-        enclosure = explanation.enclosure
         headline, note = loss_sentence(explanation, reached, split)
         if failure:
             headline, note = "The true range could not be measured.", failure
         self.sentence.value = f"<p>{headline}</p><small>{escape(note)}</small>"
-        converged = reached is not None and reached.hull.converged
-        self.split.show(split_figure("Causes of the width", split, converged))
         searching = not failure and (reached is None or reached.running)
         bar = progress_html(reached.share_done if reached else None, "Search for the true range")
         self.progress.value = bar * searching
-        figures = {
-            "Width ‖wid‖∞": at_most(enclosure.width_norm),
-            "Fewest correct digits": digits_text(explanation.correct_digits),
-            "Remainder": "≤ " + at_most(explanation.truncation_bound, 2),
-            "Arithmetic": explanation.arithmetic,
-        }
-        self.figures.value = "".join(
-            f"<div><small>{name}</small><b>{escape(value)}</b></div>"
-            for name, value in figures.items()
-        )

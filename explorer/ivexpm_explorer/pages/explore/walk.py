@@ -1,17 +1,20 @@
-"""The panel "Where dependency happens". It computes nothing until it is opened."""
+"""The fold "Where dependency happens"."""
 
+from dataclasses import replace
+from functools import cache, partial
 from html import escape
 from typing import Any
 
 import ipywidgets as w
 
+from ivexpm import parse
 from ivexpm.analysis.illustrations.dependency.walk import (
     UnsuitableMatrix,
     UnsuitableMethod,
     Walk,
     walk_through,
 )
-from ivexpm_explorer.pages.base import Page
+from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.explore import walk_views as views
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.plots.readout import Spot
@@ -25,46 +28,63 @@ from ivexpm_explorer.widgets.play_button import PlayButton
 FRAME_SECONDS = 1.2
 SETTLE_SECONDS = 0.12
 SMALL_EXAMPLE = (("0", "1"), ("0", "[-3, -2]"))
-INTRODUCTION = (
-    "The method builds exp(tA) in steps, each a matrix made from earlier ones. Where a step uses "
-    "one uncertain number twice, the result can come out too wide. Press Play to watch it grow."
-)
+FIRST_INTERVAL = "[-3, -2]"
+SUBJECTS = {"example": "A first example: 1 + a + a²/2", "own": "Your matrix and method"}
+INTRODUCTIONS = {
+    "example": "The series of exp(a) begins 1 + a + a²/2. Here A is one number a, somewhere in "
+    "[−3, −2]. Press Next to add it up term by term, and see which step first comes out too wide.",
+    "own": "The method builds exp(tA) in steps, each a matrix made from earlier ones. Where a step "
+    "uses one uncertain number twice, the result can come out too wide. Press Play to watch it.",
+}
 
 
 def _button(pick: str, text: str, state: str = "") -> str:
     return f'<button type="button" data-pick="{pick}" {state}>{text}</button>'
 
 
+@cache
+def first_example() -> Walk:
+    """1 + a + a²/2 for one interval. It is a polynomial, so no remainder is added."""
+    walk = walk_through(parse(FIRST_INTERVAL), 1, "taylor", order=2)
+    return replace(walk, steps=walk.steps[:-1])
+
+
 class WalkPanel(Panel):
-    """A button that unfolds the steps. Call `refresh` when the page has a new result."""
+    """The steps of a first example, or of the page's own run. Call `refresh` on a new result."""
 
     def __init__(self, page: Page) -> None:
-        self._page, self.is_open = page, False
-        self.steps: WalkSteps | None = None  # built when first opened
-        self.opener = Clickable("ivexpm-walk-opener", self._pick)
+        self._page, self.subject = page, "example"
+        self.steps = WalkSteps(page)
+        self.subjects = Clickable("ivexpm-walk-moves", self._pick)
         self.message = Clickable("ivexpm-walk-message", self._pick)
-        self._body = styled(box("ivexpm-walk-body", self.message), "ivexpm-hidden")
-        super().__init__([self.opener, self._body], _dom_classes=["ivexpm-walk"])
-        self._draw_opener()
+        super().__init__([self.subjects, self.message], _dom_classes=["ivexpm-walk"])
+
+    def reopen(self) -> None:
+        self.steps.play.playing = False
+        self.subjects.html = "".join(
+            _button(name, label, _pressed(name == self.subject)) for name, label in SUBJECTS.items()
+        )
+        if self.subject == "example":
+            self._page.run(
+                "walk", lambda _: first_example(), partial(self._show, "taylor"), self._refuse
+            )
+        else:
+            self.refresh()
 
     def refresh(self) -> None:
-        if not self.is_open:
+        if self.subject == "example":
+            if self.steps not in self.children or "ivexpm-busy" in self._dom_classes:
+                self.reopen()  # An edit cancelled it.
             return
         settings = self._page.state.settings
-        problem, method = TypedProblem.of(settings), settings.method
-        self._body.add_class("ivexpm-busy")
-        self._page.run(
-            "walk",
-            lambda _: walk_through(problem.matrix, problem.time, method, **settings.options),
-            lambda walk: self._show(walk, method),
-            self._refuse,
-            SETTLE_SECONDS,
-        )
+        self.add_class("ivexpm-busy")
 
-    def _draw_opener(self) -> None:
-        arrow = f'<span aria-hidden="true">{"▾" if self.is_open else "▸"}</span>'
-        expanded = f'aria-expanded="{str(self.is_open).lower()}"'
-        self.opener.html = _button("toggle", f"{arrow} Show where dependency happens", expanded)
+        def follow(_job: Job) -> Walk:
+            problem = TypedProblem.of(settings)
+            return walk_through(problem.matrix, problem.time, settings.method, **settings.options)
+
+        deliver = partial(self._show, settings.method)
+        self._page.run("walk", follow, deliver, self._refuse, SETTLE_SECONDS)
 
     def _pick(self, pick: str) -> None:
         state = self._page.state
@@ -74,22 +94,16 @@ class WalkPanel(Panel):
             elif pick == "matrix":
                 texts: dict[str, Any] = {"parameters": "", "time": "1", "uncertainty": "0"}
                 state.update(cells=SMALL_EXAMPLE, method="taylor", options={}, **texts)
-            elif pick == "toggle":
-                self.is_open = not self.is_open
-                self._draw_opener()
-                set_class(self._body, "ivexpm-hidden", not self.is_open)
-                if self.steps is None:
-                    self.message.html = "<p>Following the method's steps…</p>"
-                else:
-                    self.steps.play.playing = False
-                self.refresh()
+            elif pick in SUBJECTS:
+                self.subject = pick
+                self.add_class("ivexpm-busy")
+                self.reopen()
 
-    def _show(self, walk: Walk, method: str) -> None:
-        self.steps = self.steps or WalkSteps(self._page)
+    def _show(self, method: str, walk: Walk) -> None:
         self.steps.show(walk, method)
-        self.message.html = f"<p>{marked(INTRODUCTION)}</p>"
-        self._body.children = [self.message, self.steps]
-        self._body.remove_class("ivexpm-busy")
+        self.message.html = f"<p>{marked(INTRODUCTIONS[self.subject])}</p>"
+        self.children = [self.subjects, self.message, self.steps]
+        self.remove_class("ivexpm-busy")
 
     def _refuse(self, error: Exception) -> None:
         offer = ""
@@ -98,8 +112,8 @@ class WalkPanel(Panel):
         elif isinstance(error, UnsuitableMatrix):
             offer = _button("matrix", "Open a 2 × 2 example")
         self.message.html = f"<p>{escape(reason(error))}</p>{offer}"
-        self._body.children = [self.message]
-        self._body.remove_class("ivexpm-busy")
+        self.children = [self.subjects, self.message]
+        self.remove_class("ivexpm-busy")
 
 
 class WalkSteps(Panel):
@@ -131,8 +145,7 @@ class WalkSteps(Panel):
         self.walk, self._method = walk, method
         shape = [step.symbol for step in walk.steps], walk.steps[0].computed.shape
         if shape != self._shape:
-            self._shape, self.entry = shape, walk.worst_entry
-            self.index = walk.worst_step(self.entry) or 0
+            self._shape, self.entry, self.index = shape, walk.worst_entry, 0
         self.go(self.index)
 
     def go(self, index: int) -> None:
@@ -149,6 +162,7 @@ class WalkSteps(Panel):
                 _button(f"{i} {j}", views.entry_label((i, j)), _pressed((i, j) == entry))
                 for i, j in walk.steps[index].spans
             )
+            set_class(self.entries, "ivexpm-hidden", walk.steps[0].computed.shape == (1, 1))
             heading = views.heading_html(walk, index, entry, index == worst)
             self.heading.value = f'<div role="status">{heading}</div>'
             self.account.value = views.account_html(walk, index, entry)
@@ -170,7 +184,7 @@ class WalkSteps(Panel):
     def _play(self, is_first: bool) -> None:
         with self._lock:
             last = len(self.walk.steps) - 1
-            starts_over = is_first and self.index in (last, self.walk.worst_step(self.entry))
+            starts_over = is_first and self.index == last
             self.go(0 if starts_over else self.index + 1)
             self.play.drawn(self.index == last)
 

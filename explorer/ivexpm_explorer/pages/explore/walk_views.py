@@ -49,7 +49,7 @@ def widths_figure(walk: Walk, index: int, entry: Entry, method: str) -> Figure:
     reached = [step.reached_width[entry] for step in walk.steps]
     marks = [
         Line("computed", numbers, computed, dots=3, colour=method),
-        Line("reached by members", numbers, reached, dashed=True, colour="true"),
+        Line("reached by members", numbers, reached, colour="true"),
     ]
     caption = "The gap between the curves is needless width. Click a point to go to its step."
     title = f"Width of entry {entry_label(entry)} at each step"
