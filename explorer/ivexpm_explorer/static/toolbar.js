@@ -152,8 +152,14 @@ function render({ model, el }) {
 
   if (served) {
     followAddress(model, find("nav"), signal);
-    const chosen = new URLSearchParams(location.search).has("theme") ? null : recall("dark");
-    turn("dark", chosen ? chosen === "true" : document.body.dataset.jpThemeLight === "false");
+    // The address decides first, then the visitor's choice, then the system.
+    const system = matchMedia("(prefers-color-scheme: dark)"), startsDark = document.body.dataset.jpThemeLight === "false";
+    const followSystem = () => turn("dark", recall("dark") ? recall("dark") === "true" : startsDark || system.matches);
+    if (new URLSearchParams(location.search).has("theme")) turn("dark", startsDark);
+    else {
+      followSystem();
+      system.addEventListener("change", followSystem, { signal });
+    }
   }
   whenAttached(el, signal, (root) => {
     mendControls(root, signal);

@@ -2,7 +2,7 @@
 const TOUR = [
   [".ivexpm-editor", "What is uncertain", "The matrix A describes a system x′ = Ax. An entry such as [-10, -8] is an interval: one number, of which we know only that it lies between these ends. You can type in any cell."],
   [".ivexpm-card:has(.ivexpm-result)", "What is computed", "exp(tA) says where the system is after the time t. Since A is uncertain, so is the answer. These intervals, the enclosure, are proved to hold every possible value."],
-  [".ivexpm-verdict", "How good it is", "An enclosure is safe, but may be wider than the values that really occur, the true range. This sentence compares the two, and the bar shows why they differ."],
+  [".ivexpm-verdict", "How good it is", "An enclosure is safe, but may be wider than the values that really occur, the true range. This sentence compares the two, and the picture shows them over time. The headings under the result unfold the reasons."],
   [".ivexpm-method", "How to do better", "Methods differ in how much they lose. When a much narrower one is found, a button under the sentence switches to it. Pin a result first, to see both side by side."],
   [".ivexpm-toolbar nav, .ivexpm-tools", "Where to go next", "Lessons start from the very beginning. Point at or tap any word with a dotted line to see what it means. Help lists them all, and has this tour."],
 ];

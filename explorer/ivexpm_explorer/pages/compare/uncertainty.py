@@ -27,7 +27,7 @@ def uncertainty_figure(sweep: UncertaintySweep, as_loss: bool, customised: str =
         marks.append(Line(label, radii, values, dots=2.5, colour=name, bound="upper"))
         heights[name] = [y for y in values if 0 < y < math.inf]
     marks += [
-        Line("true range", known, inner, dashed=True, colour="true", stroke=1.5),
+        Line("true range", known, inner, colour="true"),
         Band("true range not settled", known, inner, outer, colour="true", stroke=0, notes=()),
     ]
     every = [*inner, *(y for line in heights.values() for y in line)]

@@ -14,7 +14,7 @@ def steps_figure(widths: Sequence[float], method: str, reached_width: float) -> 
     marks = [Line("enclosure", range(last + 1), widths, dots=3, colour=method, bound="upper")]
     if reached_width > 0:
         level = [0, max(last, 1)], [reached_width] * 2
-        marks.append(Line("reached by members at t", *level, dashed=True, colour="true"))
+        marks.append(Line("reached by members at t", *level, colour="true"))
     caption = "Step 0 solves a very short time; each squaring doubles the time."
     if last < 1:
         caption = "There is no squaring to show here."

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ivexpm_explorer.pages.simulate.solutions import tube_edges
 from ivexpm_explorer.plots.axes import span_of
 from ivexpm_explorer.plots.drawing import Band, Dots, Figure, Line, Mark
 from ivexpm_explorer.session.question import Answer
@@ -16,9 +17,8 @@ def output_figure(found: Answer, index: int) -> Figure:
     lower, upper = tube.between.lower[:, index], tube.between.upper[:, index]
     low, high = tube.inner.lower[:, index], tube.inner.upper[:, index]
     known = low <= high
-    stairs = tube.times.repeat(2)[1:-1], lower.repeat(2), upper.repeat(2)
     marks: list[Mark] = [
-        Band("tube", *stairs),
+        Band("tube", tube.times, *tube_edges(lower, upper)),
         Band("inner band", tube.times[known], low[known], high[known], colour="true", stroke=0.6),
     ]
     caption = "No run leaves the tube; some run reaches each edge of the inner band."

@@ -49,6 +49,15 @@ def _leaves(values: np.ndarray, window: Span) -> np.ndarray:
     return (values < window[0]) | (values > window[1])
 
 
+def tube_edges(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From bounds over each step, bounds at its two ends that may be joined by straight lines.
+
+    Each takes the outer of the two steps that meet there, so a line never cuts into its step.
+    """
+    low, high = np.pad(lower, 1, "edge"), np.pad(upper, 1, "edge")
+    return np.minimum(low[:-1], low[1:]), np.maximum(high[:-1], high[1:])
+
+
 def tube_figure(study: Study, product: str, axis: Coordinate) -> Figure:
     samples, frame = axis.of(study.samples), (f"{axis.label} over time", "time t", axis.label)
     curves = Line("sampled solutions", study.times, samples[:CURVES], thin=True, colour="true")
@@ -57,19 +66,21 @@ def tube_figure(study: Study, product: str, axis: Coordinate) -> Figure:
     run = study.runs[product]
     lower, upper = axis.of(run.between.lower), axis.of(run.between.upper)
     window = _window(samples, np.append(lower, upper), 0.6)
-    at_steps = np.column_stack([axis.of(run.states.lower), axis.of(run.states.upper)])
-    times = np.column_stack([run.times, run.times])
     caption = "The tube holds every solution, between the steps too."
     if study.drift:
         caption += " It allows for drift; the samples do not drift."
     if (outside := _leaves(lower, window) | _leaves(upper, window)).any():
         caption += f" It leaves the figure at t\u00a0=\u00a0{run.times[outside.argmax()]:.3g}."
-    stairs = times.ravel()[1:-1], lower.repeat(2), upper.repeat(2)
+    edges = tube_edges(lower, upper)
     return Figure(
         *frame,
         [
-            Band("tube" if product == "auto" else f"{product} tube", *stairs, colour=product),
-            Line("", times, at_steps, thin=True, colour=product, notes=()),
+            Band(
+                "tube" if product == "auto" else f"{product} tube",
+                run.times,
+                *edges,
+                colour=product,
+            ),
             curves,
         ],
         caption,
@@ -134,7 +145,7 @@ def width_figure(study: Study) -> Figure:
     ]
     caption = "The width of the widest component."
     if (spread > 0).any():
-        marks.append(Line("spread of the samples", study.times, spread, True, colour="true"))
+        marks.append(Line("spread of the samples", study.times, spread, colour="true"))
         caption += " The true width is at least the samples' spread, up to rounding."
     if any(np.isinf(widths(study, name)).any() for name in study.runs):
         caption += " A line that ends early has overflowed."
