@@ -3,7 +3,7 @@
 import base64
 import json
 import zlib
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, NoReturn
 from urllib.parse import unquote
 
@@ -20,6 +20,11 @@ MAX_LINK_BYTES = 2**20  # once expanded
 MAX_PAGE_LETTERS = 2**16
 MAX_PAGE_DEPTH = 8
 UNNAMED_LESSON = ""  # Released states left the name of the first lesson out.
+LESSON_PLACE = (
+    "lesson",
+    "value",
+    "points",
+)  # The Lessons page's other values are a student's work.
 FIELDS = tuple(item.name for item in fields(Settings))
 
 
@@ -55,6 +60,17 @@ def from_json(text: str) -> Settings:
     settings = Settings(**data)
     _check_options(settings)
     return with_former_start(settings) if version == 1 else settings
+
+
+def without_answers(settings: Settings) -> Settings:
+    """The same lesson and task, as someone who has yet to try them should find them."""
+    values = settings.pages.get("lessons")
+    if not values:
+        return settings
+    kept = {name: values[name] for name in LESSON_PLACE if name in values}
+    if "task" in values:
+        kept["task"] = "open"
+    return replace(settings, pages={**settings.pages, "lessons": kept})
 
 
 def to_link(settings: Settings) -> str:

@@ -14,6 +14,7 @@ const BAR = `
     </div></details>
     <details><summary>Share</summary><div>
       <button data-do="link" data-served>Copy link</button>
+      <button data-do="link-with-answers" data-served hidden>Copy with my answers</button>
       <button data-do="python">Copy as Python</button>
     </div></details>
     <button data-do="projector" aria-pressed="false" title="Larger text and stronger contrast">Projector</button>
@@ -90,6 +91,7 @@ function render({ model, el }) {
   follow(model, "page", (page) => {
     help.querySelector("[data-do=tour]").hidden = page !== "explore" && !model.get("pages").length;
     if (page !== "explore") welcome.hidden = true;
+    find("[data-do=link-with-answers]")?.toggleAttribute("hidden", page !== "lessons");
     find(".ivexpm-tools small").textContent = `Download the ${page === "simulate" ? "simulation" : "enclosure"}`;
   });
 
@@ -142,7 +144,7 @@ function render({ model, el }) {
   model.on("msg:custom", (reply) => {
     if (reply.view !== view) return;
     if (reply.name) return saveFile(reply.name, new Blob([reply.text], { type: "text/plain;charset=utf-8" }));
-    if (reply.do !== "link") return offer(copied, reply.text);
+    if (!reply.do.startsWith("link")) return offer(copied, reply.text);
     offer(copied, sharedAddress(reply.text).href);
   });
   follow(model, "message", (message) => {

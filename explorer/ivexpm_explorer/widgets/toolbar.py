@@ -108,6 +108,8 @@ class Toolbar(anywidget.AnyWidget):
             case {"do": "close-picker"}:
                 self._picker.close()
             case {"do": "link"}:
+                self._reply(request, lambda: saved.to_link(saved.without_answers(settings)))
+            case {"do": "link-with-answers"}:
                 self._reply(request, lambda: saved.to_link(settings))
             case {"do": "python"}:
                 self._reply(request, lambda: python_code(settings, page))
@@ -168,7 +170,8 @@ class Toolbar(anywidget.AnyWidget):
 
         def publish(_cancelled: threading.Event) -> str:
             self.snapshot = saved.to_json(settings)
-            return saved.to_link(settings)
+            # An address gets copied too. The snapshot carries the answers over a reload.
+            return saved.to_link(saved.without_answers(settings))
 
         self._linking.submit(publish, self._show_link, LINK_SECONDS)
 
