@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ivexpm import IvexpmError
 
 Span = tuple[float, float]
+Body = Literal["spring", "tank"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Mark:
     label : str
         The legend's text; empty for none.
     colour : str
-        A method's name, a product of `simulate`, "true", "accent", "warm", "muted" or "ink".
+        A method's name, a product of `simulate`, "true", "member", "accent", "warm", "muted"
+        or "ink".
     given : bool
         In a lesson, the mark gives nothing away and shows before the prediction is made.
     bound : {"upper", "lower"}, optional
@@ -172,6 +174,19 @@ def positive_range(values: ArrayLike, usual: Span, kept: ArrayLike = ()) -> Span
 
 
 @dataclass(frozen=True)
+class Motion:
+    """Makes the cursor carry a dot on each `Line`, and a bar on each `Band`, whose x is `times`.
+
+    `body` is an object beside the axes, as high as the last line that is not thin; other lines
+    are its shadows. With `texts`, one for each time, the cursor can be dragged and played.
+    """
+
+    times: ArrayLike
+    body: Body | None = None
+    texts: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Figure:
     """Axes fit the marks, unless a range is given. `cursor` is the x of a vertical rule.
 
@@ -194,6 +209,7 @@ class Figure:
     cursor_label: str = ""
     x_ticks: Mapping[float, str] | None = None
     y_ticks: Mapping[float, str] | None = None
+    motion: Motion | None = None
 
     def __post_init__(self) -> None:
         for mark in self.marks:

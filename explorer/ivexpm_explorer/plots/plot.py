@@ -25,6 +25,7 @@ from ivexpm_explorer.plots.drawing import (
     Tiles,
     points_in,
 )
+from ivexpm_explorer.plots.motion import BODY_MARGIN, PLAIN_MARGIN, frames_of, moment_of
 from ivexpm_explorer.plots.sheet import Placed, Sheet, Style
 from ivexpm_explorer.widgets.parts import Note, Panel, absent, card, colour_of, static_text, styled
 
@@ -36,9 +37,10 @@ WHOLE = [0.0, 1.0, 0.0, 1.0]
 class Surround(anywidget.AnyWidget):
     """Legend, caption, readout and gestures. The browser sets `size`, `window` and `pointer`."""
 
-    _esm = static_text("handles.js") + static_text("plot.js")
+    _esm = "".join(map(static_text, ["handles.js", "motion.js", "plot.js"]))
     layout = absent(w.Layout)
     view = traitlets.Dict().tag(sync=True)
+    moment = traitlets.Dict().tag(sync=True)
     reading = traitlets.Dict().tag(sync=True)
     size = traitlets.List([400, 260]).tag(sync=True)
     window: Any = traitlets.List(WHOLE).tag(sync=True)
@@ -84,8 +86,9 @@ def _picture(maps: list[Tiles]) -> tuple[np.ndarray, np.ndarray]:
 class Plot(Panel):
     """Legend, drawing and caption of `figure`, the one on show.
 
-    `on_pick` is called with the `Spot` that is clicked, tapped, or chosen with Enter, and
-    `on_drag` with each `Drag` of a `Handle`.
+    `on_pick` is called with the `Spot` that is clicked, tapped, or chosen with Enter,
+    `on_drag` with each `Drag` of a `Handle`, and `on_frame` with the index of the time at which
+    a cursor that was dragged or played comes to rest.
     """
 
     def __init__(
@@ -93,8 +96,10 @@ class Plot(Panel):
         *css_classes: str,
         on_pick: Callable[[readout.Spot], None] | None = None,
         on_drag: Callable[[Drag], None] | None = None,
+        on_frame: Callable[[int], None] | None = None,
     ) -> None:
         self.figure: Figure | None = None
+        self._on_frame = on_frame
         self._on_pick, self._on_drag, self._lock = on_pick, on_drag, threading.RLock()
         self.sheet, self.surround = Sheet(), Surround()
         self.surround.observe(lambda _: self._draw(), ["size", "window"])
@@ -112,8 +117,15 @@ class Plot(Panel):
             if old and (old.x_label, old.y_label) != (figure.x_label, figure.y_label):
                 self.surround.window = WHOLE
             self._draw()
+            if figure.cursor is not None:
+                self.move_cursor(figure.cursor)
             if old is None:
                 self.remove_class("ivexpm-blank")
+
+    def move_cursor(self, x: float, text: str = "") -> None:
+        """Of a figure with a `Motion`. Nothing else is redrawn."""
+        if self.figure and self.figure.motion:
+            self.surround.moment = moment_of(self.figure.motion, x, text)
 
     def close(self) -> None:
         for part in self.children:
@@ -136,6 +148,10 @@ class Plot(Panel):
 
     def _frame(self, figure: Figure, points: np.ndarray) -> None:
         """Fit the scales to the points and the zoom, and label the axes."""
+        has_body = bool(figure.motion and figure.motion.body)
+        if has_body != (self.sheet.fig_margin["right"] == BODY_MARGIN):
+            right = BODY_MARGIN if has_body else PLAIN_MARGIN
+            self.sheet.fig_margin = self.sheet.fig_margin | {"right": right}
         x = Scale.around(points[:, 0], figure.x_range, figure.log_x)
         y = Scale.around(points[:, 1], figure.y_range, figure.log_y)
         (width, height), window = self._pixels().tolist(), self.surround.window
@@ -191,7 +207,7 @@ class Plot(Panel):
                     texts += [(style | {"text": s}, at) for s, at in words if not np.isnan(at[0])]
                 elif not (maps and isinstance(mark, Tiles)):
                     rows += self._rows(mark, style)
-            if figure.cursor is not None:
+            if figure.cursor is not None and figure.motion is None:
                 styles.append(_style(Line(figure.cursor_label, [], [], True, colour="muted")))
                 styles[-1]["width"] = 1
                 at = self._scales[0].place(np.array([figure.cursor] * 2, float))
@@ -208,6 +224,7 @@ class Plot(Panel):
                     "missing": ", ".join(sorted(missing)),
                     "margin": self.sheet.fig_margin,
                     "handles": [self._handle(m) for m in figure.marks if isinstance(m, Handle)],
+                    "frames": frames_of(figure, *self._scales),
                     "picks": self._on_pick is not None,
                 }
                 self._read(self.surround.reading.get("at"), None)
@@ -242,6 +259,8 @@ class Plot(Panel):
         match message:
             case {"at": at}:
                 self._pick(at)
+            case {"frame": int(frame)} if self._on_frame:
+                self._on_frame(frame)
             case {"drag": str(name), "to": [int() | float() as x, int() | float() as y]}:
                 if self._on_drag and self.figure:
                     across, up = self._scales

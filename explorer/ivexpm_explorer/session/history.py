@@ -1,5 +1,6 @@
 """Undo and redo for edits of the matrix, and for switches made in one click."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -16,7 +17,7 @@ TYPING_SECONDS = 1.5  # keystrokes in one box that are closer than this make one
 class _Step:
     before: dict[str, Any]
     after: dict[str, Any]
-    box: object  # the one box that changed, or None
+    box: object  # the one box that changed, or the gesture, or None
     when: float
 
 
@@ -43,6 +44,7 @@ class History(traitlets.HasTraits):
         self._undone: list[_Step] = []
         self._replaying = False
         self._is_deliberate = False
+        self._gesture = ""
 
     def take_step(self, **changes: Any) -> None:
         """Change the settings as one step, even if the matrix stays."""
@@ -52,6 +54,15 @@ class History(traitlets.HasTraits):
                 self._update(**changes)
             finally:
                 self._is_deliberate = False
+
+    def continue_step(self, gesture: str, **changes: Any) -> None:
+        """Changes in a row under one `gesture`, such as a drag, are one step, however slow."""
+        with self._lock:
+            self._gesture = gesture
+            try:
+                self._update(**changes)
+            finally:
+                self._gesture = ""
 
     def record(self, old: Any, new: Any) -> None:
         is_same = (old.cells, old.parameters) == (new.cells, new.parameters)
@@ -67,9 +78,11 @@ class History(traitlets.HasTraits):
             before |= {"method": old.method, "options": old.options}
         after = {name: getattr(new, name) for name in before}
         box = None if self._is_deliberate else _edited_box(before, after)
+        box = ("gesture", self._gesture) if self._gesture else box
         step = _Step(before, after, box, time.monotonic())
         last = self._done[-1] if self._done and not self._undone else None
-        if last and step.box and step.box == last.box and step.when - last.when < TYPING_SECONDS:
+        pause = math.inf if self._gesture else TYPING_SECONDS
+        if last and step.box and step.box == last.box and step.when - last.when < pause:
             step.before = self._done.pop().before
         if step.before != step.after:
             self._done.append(step)

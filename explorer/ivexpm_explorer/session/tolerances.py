@@ -25,7 +25,7 @@ class Tolerance:
     percent: Fraction | None = None
 
 
-def _centre_and_radius(value: str) -> tuple[Fraction, Fraction]:
+def centre_and_radius(value: str) -> tuple[Fraction, Fraction]:
     if ends := _INTERVAL.fullmatch(value):
         low, high = (read_number(end.strip()) for end in ends.groups())
         return (low + high) / 2, (high - low) / 2
@@ -39,7 +39,7 @@ def tolerances(definitions: str) -> list[Tolerance]:
     found = []
     for match in _DEFINITION.finditer(definitions):
         try:
-            centre, radius = _centre_and_radius(match[2])
+            centre, radius = centre_and_radius(match[2])
         except Interrupted:
             raise
         except IvexpmError:
@@ -49,7 +49,7 @@ def tolerances(definitions: str) -> list[Tolerance]:
     return found
 
 
-def _exact_text(number: Fraction) -> str:
+def exact_text(number: Fraction) -> str:
     decimal = (Decimal(number.numerator) / number.denominator).normalize()
     if Fraction(decimal) != number:
         return str(number)
@@ -63,11 +63,9 @@ def with_tolerance(definitions: str, name: str, percent: Fraction) -> str:
         return definitions
     radius = abs(old.centre) * percent / 100
     if _INTERVAL.fullmatch(old.value):
-        value = f"[{_exact_text(old.centre - radius)}, {_exact_text(old.centre + radius)}]"
+        value = f"[{exact_text(old.centre - radius)}, {exact_text(old.centre + radius)}]"
     elif parts := _PLUS_MINUS.fullmatch(old.value):
-        value = (
-            parts[1] + parts[2] + _exact_text(percent if parts[4] else radius) + (parts[4] or "")
-        )
+        value = parts[1] + parts[2] + exact_text(percent if parts[4] else radius) + (parts[4] or "")
     else:
-        value = f"{old.value} ± {_exact_text(percent)}%"
+        value = f"{old.value} ± {exact_text(percent)}%"
     return definitions[: old.span[0]] + value + definitions[old.span[1] :]

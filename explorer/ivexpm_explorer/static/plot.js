@@ -107,6 +107,7 @@ function render({ model, el }) {
     if (travelled > 8) return;
     point({ at: place(event) });
     model.send({ at: place(event) });
+    motion.click(event);
   };
   // A plain wheel and one finger belong to the page.
   area.addEventListener("wheel", (event) => {
@@ -127,6 +128,7 @@ function render({ model, el }) {
     event.stopPropagation();
   };
   followHandles(model, area, place);
+  const motion = followMotion(model, over, area, place);
   reset.onclick = () => { tell("window", WHOLE); closer.focus(); };
   closer.onclick = () => move(2);
   farther.onclick = () => move(0.5);
@@ -143,10 +145,11 @@ function render({ model, el }) {
     sheet?.setAttribute("aria-hidden", true);
     if (sheet) drawn.observe(sheet, { childList: true, subtree: true });
     stroke();
+    motion.resize();
     if (over.clientWidth) tell("size", [over.clientWidth, over.clientHeight]);
   });
   sized.observe(over);
-  return () => { sized.disconnect(); drawn.disconnect(); };
+  return () => { sized.disconnect(); drawn.disconnect(); motion.halt(); };
 }
 
 export default { render };

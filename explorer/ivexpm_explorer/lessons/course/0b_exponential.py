@@ -22,7 +22,7 @@ from ivexpm_explorer.lessons import (
     Task,
     about,
 )
-from ivexpm_explorer.plots.drawing import rectangle
+from ivexpm_explorer.plots.drawing import Motion, rectangle
 from ivexpm_explorer.session.text import at_least, at_most
 
 DAMPING = 0.4
@@ -63,10 +63,10 @@ def scene(t: float, points: dict[str, tuple[float, float]]) -> Scene:
                 "position",
                 "speed",
                 [
-                    Line("path for k = 1", *path.T, colour="true", given=True),
+                    Line("path for k = 1", *path.T, colour="member", given=True),
                     Shapes("enclosure", [rectangle(box.lower, box.upper)], colour="warm"),
-                    Dots("other k", states[:, 0], states[:, 1], 2, colour="muted"),
-                    Dots("", *path[-1], colour="true", given=True),
+                    Dots("other k", states[:, 0], states[:, 1], 2, colour="member"),
+                    Dots("", *path[-1], colour="member", given=True),
                 ],
                 "Drag the start, and play the time.",
                 x_range=VIEW,
@@ -77,8 +77,8 @@ def scene(t: float, points: dict[str, tuple[float, float]]) -> Scene:
                 "time t",
                 "position",
                 [
-                    Line("other k", FINE_TIMES, runs[:, :, 0], thin=True, colour="muted"),
-                    Line("k = 1", FINE_TIMES, runs[MIDDLE, :, 0], colour="true", given=True),
+                    Line("other k", FINE_TIMES, runs[:, :, 0], thin=True, colour="member"),
+                    Line("k = 1", FINE_TIMES, runs[MIDDLE, :, 0], colour="member", given=True),
                     Line(
                         "enclosure", [t, t], [box.lower[0], box.upper[0]], colour="warm", stroke=5
                     ),
@@ -86,6 +86,7 @@ def scene(t: float, points: dict[str, tuple[float, float]]) -> Scene:
                 "A curve follows one spring. A stiffer spring swings faster.",
                 y_range=VIEW,
                 cursor=t,
+                motion=Motion(FINE_TIMES, "spring"),
             ),
         ],
         prose=[

@@ -16,6 +16,7 @@ from ivexpm_explorer.pages.explore.bounds import bound_curves, bounds_figure
 from ivexpm_explorer.pages.explore.causes import CausesPanel
 from ivexpm_explorer.pages.explore.cure import Way, find_cure
 from ivexpm_explorer.pages.explore.members import MembersPanel
+from ivexpm_explorer.pages.explore.over_time import OverTimeCard
 from ivexpm_explorer.pages.explore.panels import ExplorePanels
 from ivexpm_explorer.pages.explore.true_range import Entry, TrueRange, find_true_range
 from ivexpm_explorer.pages.explore.walk import WalkPanel
@@ -56,9 +57,11 @@ class ExplorePage(Page):
         self._imaged: TypedProblem | None = None  # and whose image
         title = "Where dependency happens, step by step"
         self.walk = Fold("walk", title, partial(WalkPanel, self), self._fold_walk, self.lock)
+        self.picture = OverTimeCard(self)
         headline, *rest = self.panels.rows
         return [
             headline,
+            self.picture,
             *rest,
             box("ivexpm-folds", self.panels.causes, self.panels.members, self.walk),
         ]
@@ -88,6 +91,7 @@ class ExplorePage(Page):
         evaluation = value
         self.panels.show(evaluation)
         self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
+        self.picture.refresh()
         self._study(evaluation.problem)
         if walk := self.walk.body:
             walk.refresh()
@@ -111,6 +115,8 @@ class ExplorePage(Page):
             if self.active:
                 self.panels.draw_selection()
                 self._split()
+                if self.result is not None:
+                    self.picture.refresh()
 
     def _fold(self) -> None:
         if self.panels.causes.body is None:
