@@ -49,7 +49,7 @@ function render({ model, el }) {
     if (!view.keys) return;
     stroke();
     const keys = JSON.stringify([view.keys, view.missing]);
-    if (keys !== keysShown) legend.replaceChildren(...view.keys.map(legendKey), ...(view.missing ? [make("em", `not drawn: ${view.missing}`)] : []));
+    if (keys !== keysShown) legend.replaceChildren(...view.keys.map(legendKey), ...(view.missing ? [make("em", `some values (${view.missing}) lie off this scale`)] : []));
     keysShown = keys;
     if (caption.textContent !== view.caption) caption.textContent = view.caption;
     area.ariaLabel = `${view.title}. ${HELP}${view.picks ? " Enter chooses." : ""}`;
