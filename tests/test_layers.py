@@ -118,7 +118,9 @@ def test_importing_the_core_loads_no_widget_library():
 
 
 # The explorer's own rows, lowest first. Each folder in `pages` is a part.
-PAGES = tuple(f"pages.{name}" for name in ("explore", "compare", "bounds", "simulate"))
+PAGES = tuple(
+    f"pages.{name}" for name in ("explore", "compare", "bounds", "simulate", "playground")
+)
 EXPLORER_LAYERS = (
     ("_moved", "session", "serving"),
     ("widgets", "serve", "server"),

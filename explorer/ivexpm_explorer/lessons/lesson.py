@@ -6,8 +6,10 @@ for the setting, questions, choices, replies, prose, takeaway, hint and task, bu
 the slider's label or figures. Only the usual commands are known, and none defines a macro.
 
 A lesson without a version has version 1: one question, and no mathematics, play, points, task or
-other page than Explore. Links name a lesson by its file, so never rename one; files are ordered
-by their leading number and then by name, so `0a_x.py` precedes `1_y.py`, and `10_z.py` follows.
+other page than Explore. Version 3 adds the `Playground`, and scenes without `explore`.
+
+Links name a lesson by its file, so never rename one; files are ordered by their leading number
+and then by name, so `0a_x.py` precedes `1_y.py`, and `10_z.py` follows.
 """
 
 import json
@@ -19,17 +21,26 @@ from itertools import chain
 from typing import Any
 
 from ivexpm import IvexpmError
+from ivexpm.analysis.illustrations.forms import FACTORS
 from ivexpm.formats import split_cells
+from ivexpm.formats.entries.trees import read_tree, read_variables
 from ivexpm.interruption import Interrupted
 from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics
+from ivexpm_explorer.lessons.playground import PlaygroundAttempt
 from ivexpm_explorer.plots.drawing import Figure, Handle, Span
 from ivexpm_explorer.session.matrix_text import editor_texts
+from ivexpm_explorer.session.playground import (
+    MAX_FORMS,
+    PlaygroundInput,
+    PlaygroundOutcome,
+    play,
+)
 from ivexpm_explorer.session.starts import with_former_start
 from ivexpm_explorer.session.state import DEFAULT_METHOD, PAGES, Settings
 from ivexpm_explorer.session.text import number_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_FIGURES = 2
 
 
@@ -160,10 +171,13 @@ class Task:
     `solution` holds the keywords of `OpenInExplore` that a student could change to finish, such as
     `{"method": "affine"}` or `{"values": {"end": "20"}}`. Students never see it; tests check that
     the task is open on arrival, and done with it.
+
+    On a `Playground`, `done` gets a `PlaygroundAttempt`, `solution` holds keywords of the
+    playground, and `may_edit` lets the student change the lesson's intervals.
     """
 
     text: str
-    done: Callable[[TaskAttempt], bool]
+    done: Callable[[Any], bool]
     reply: str = ""
     _: KW_ONLY
     solution: Mapping[str, Any] = field(default_factory=dict)
@@ -264,21 +278,88 @@ class OpenInExplore:
 
 
 @dataclass(frozen=True)
+class Playground:
+    """Formulas that the student may rewrite inside the lesson, once the prediction is made.
+
+    `split` and `shrink` are where the sliders start: 1, 2, 4, ... or 64. What the student has
+    changed stays when the lesson's slider moves; the rest follows the scene.
+    """
+
+    formulas: Sequence[str]
+    variables: str
+    task: Task | None = None
+    _: KW_ONLY
+    split: int = 1
+    shrink: int = 1
+
+    def __post_init__(self) -> None:
+        _require("formulas", self.formulas, str)
+        _require("variables", [self.variables], str)
+        if not 1 <= len(self.formulas) <= MAX_FORMS:
+            raise IvexpmError(f"A playground has 1 to {MAX_FORMS} formulas.")
+        if any(type(k) is not int or k not in FACTORS for k in (self.split, self.shrink)):
+            raise IvexpmError(f"split and shrink must be among {FACTORS}.")
+        if not isinstance(self.task, Task | None):
+            raise IvexpmError(f"task must be a Task, not {self.task!r:.60}.")
+        variables = read_variables(self.variables)
+        for text in self.formulas:
+            read_tree(text, variables)
+
+    @property
+    def start(self) -> PlaygroundInput:
+        return PlaygroundInput(tuple(self.formulas), self.variables, self.split, self.shrink)
+
+    def solved(self) -> "Playground":
+        """With the task's `solution` put in."""
+        return replace(self, **self.task.solution) if self.task else self
+
+    def obstacle(self, outcome: PlaygroundOutcome) -> str:
+        """What keeps the task from being checked, if anything but bad input does."""
+        if self.task is None or self.task.may_edit or outcome.error:
+            return ""
+        if read_variables(self.variables).items() <= outcome.variables.items():
+            return ""
+        return f"The task is about {self.variables}. Start over brings that back."
+
+    def attempt(self, typed: PlaygroundInput | PlaygroundOutcome) -> PlaygroundAttempt:
+        outcome = play(typed) if isinstance(typed, PlaygroundInput) else typed
+        variables = read_variables(self.variables) | dict(outcome.variables)
+        return PlaygroundAttempt.of(outcome, read_tree(self.formulas[0], variables).formula)
+
+    def is_done(self, typed: PlaygroundInput | PlaygroundOutcome) -> bool:
+        """Whether this finishes the task: `p.is_done(p.solved().start)` should."""
+        outcome = play(typed) if isinstance(typed, PlaygroundInput) else typed
+        if self.task is None or not outcome.forms or self.obstacle(outcome):
+            return False
+        return bool(self.task.done(self.attempt(outcome)))
+
+
+@dataclass(frozen=True)
 class Scene:
     """A lesson at one value of its slider. `numbers` holds what the prose quotes, unrounded."""
 
     figures: Sequence[Figure]
     prose: Sequence[str]
-    explore: OpenInExplore
+    explore: OpenInExplore | None = None
     numbers: Mapping[str, Any] = field(default_factory=dict)
+    playground: Playground | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         _require("figures", self.figures, Figure)
         _require("prose", self.prose, str)
         if not 1 <= len(self.figures) <= MOST_FIGURES:
             raise IvexpmError(f"A scene has one or two figures, not {len(self.figures)}.")
-        if not isinstance(self.explore, OpenInExplore):
+        if not isinstance(self.explore, OpenInExplore | None):
             raise IvexpmError(f"explore must be an OpenInExplore, not {self.explore!r:.60}.")
+        if not isinstance(self.playground, Playground | None):
+            raise IvexpmError(f"playground must be a Playground, not {self.playground!r:.60}.")
+        if self.explore and self.explore.task and self.playground and self.playground.task:
+            raise IvexpmError("A scene has one task: give it to explore or to playground.")
+
+    @property
+    def task(self) -> Task | None:
+        holders = self.playground, self.explore
+        return next((holder.task for holder in holders if holder and holder.task), None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -347,10 +428,13 @@ class Lesson:
         if not isinstance(scene, Scene):
             raise IvexpmError(f"scene must return a Scene, not {scene!r:.60}.")
         opened = scene.explore
-        if self.version == 1 and (opened.task or opened.values or opened.page != "explore"):
+        if self.version < 3 and (scene.playground or opened is None):
+            raise IvexpmError("A playground, or no explore, needs Lesson(version=3, ...).")
+        is_plain = not opened or not (opened.task or opened.values or opened.page != "explore")
+        if self.version == 1 and not is_plain:
             raise IvexpmError("task, page and values need Lesson(version=2, ...).")
         if any(point.figure >= len(scene.figures) for point in self.points):
             raise IvexpmError("A point lies in figure 1, but the scene has only figure 0.")
-        task = (opened.task.text, opened.task.reply) if opened.task else ()
-        self._check_mathematics(*scene.prose, opened.hint, *task)
+        task = (scene.task.text, scene.task.reply) if scene.task else ()
+        self._check_mathematics(*scene.prose, opened.hint if opened else "", *task)
         return scene

@@ -9,17 +9,13 @@ from ivexpm_explorer.lessons import (
     Figure,
     Lesson,
     Line,
-    OpenInExplore,
+    Playground,
     Question,
     Scene,
     Slider,
     Task,
     about,
 )
-from ivexpm_explorer.lessons.course._checks import comes_within
-
-# Explore's headline is about the whole matrix. At this time x(1 − x) outweighs the other entries.
-LATE = "1e6"
 
 
 def scene(radius: float) -> Scene:
@@ -67,22 +63,21 @@ def scene(radius: float) -> Scene:
             "that both stand for the same number. This is **dependency**.",
             f"The same happens in $x(1 - x)$, which comes out {about(width)} wide where the true "
             f"range is {about(true_width)} wide: **{about(width / true_width)} times** as much. "
-            "That ratio is the **loss**. Write the same function as "
-            r"$\frac14 - (x - \frac12)^2$, where $x$ occurs once, and you get the true range.",
+            "That ratio is the **loss**. The same function can be written with $x$ only once, "
+            "and then interval arithmetic gives the true range.",
         ],
-        explore=OpenInExplore(
-            f"0 x 0; 0 0 2-2x; 0 0 0\nx = [{ends[0]:g}, {ends[1]:g}]",
-            r"Row 1, column 3 of the result is $x(1 - x)$ times a huge $t^2$, so the loss is "
-            f"again {about(width / true_width)}. The list under “Method” has other ways to "
-            "compute it.",
-            t=LATE,
-            options={"order": 20},
-            entry=(0, 2),
-            task=Task(
-                "Find a method that comes within 5% of the true range.",
-                comes_within(1.05, t=float(LATE)),
-                "That method remembers that both factors hold the same $x$.",
-                solution={"method": "polynomial"},
+        playground=Playground(
+            ["x*(1-x)"],
+            f"x = [{ends[0]:g}, {ends[1]:g}]",
+            Task(
+                "Rewrite $x(1 - x)$ so that it is tight: the same function, with no excess. Type "
+                "it in box B, without splitting. Does multiplying out help? Completing the square?",
+                lambda attempt: (
+                    attempt.split == 1
+                    and any(form.is_tight and form.is_same_function for form in attempt.forms)
+                ),
+                "When $x$ occurs once, no step can pair two different values of it.",
+                solution={"formulas": ["x*(1-x)", "1/4-(x-1/2)^2"]},
             ),
         ),
         numbers={"difference": difference.width_norm, "product": width, "true": true_width},
@@ -90,7 +85,7 @@ def scene(radius: float) -> Scene:
 
 
 LESSON = Lesson(
-    version=2,
+    version=3,
     title="Why x − x is not zero",
     setting="One operation on intervals is exact. A longer formula is worked out one operation at "
     "a time, and its result still holds every value that could occur. But it may hold more. "

@@ -14,6 +14,7 @@ from ivexpm_explorer.lessons.discovery import discover
 from ivexpm_explorer.lessons.lesson import MOST_FIGURES, Lesson, Scene
 from ivexpm_explorer.lessons.progress import Prediction, StudentProgress
 from ivexpm_explorer.pages.base import Job, Page
+from ivexpm_explorer.pages.lessons.exercise import Exercise
 from ivexpm_explorer.pages.lessons.logbook import Logbook
 from ivexpm_explorer.pages.lessons.place import SKIPPED, CoursePlace, question_key, read_place
 from ivexpm_explorer.pages.lessons.quiz import Quiz
@@ -65,6 +66,7 @@ class LessonsPage(Page):
         self._scene_place: CoursePlace | None = None  # which the scene was computed for
         self._revealed = False
         self.explore: Any = None
+        self.exercise: Exercise | None = None  # built when a lesson first needs it
         self.logbook = Logbook(self.files, self.lock, self._forget)
         self.task_bar = TaskBar(self.state, self.files, self.store, self._finish_task)
         self.tabs = {
@@ -73,7 +75,8 @@ class LessonsPage(Page):
         }
         self._body = box("ivexpm-lesson", self._build_questions(), self._build_scene())
         tabs = box("ivexpm-lesson-tabs", *self.tabs.values(), LessonScroller())
-        return [tabs, self._body, self.logbook]
+        self._exercise_holder = box("ivexpm-exercise-holder")
+        return [tabs, self._body, self._exercise_holder, self.logbook]
 
     def _build_questions(self) -> w.Widget:
         self.heading = styled(Html(), "ivexpm-lesson-heading")
@@ -138,7 +141,8 @@ class LessonsPage(Page):
     def open_in_explore(self) -> None:
         """Put the lesson's matrix and method in the shared state, and go to the page it names."""
         with self.lock:
-            if self._scene is None or (place := self._scene_place) is None:
+            place = self._scene_place
+            if self._scene is None or self._scene.explore is None or place is None:
                 return
             opened, self.play.playing = self._scene.explore, False
             points = {label: list(at) for label, at in place.moved.items()}
@@ -223,7 +227,7 @@ class LessonsPage(Page):
         self.logbook.add(StudentProgress(tasks=frozenset([name])))
 
     def _forget(self) -> None:
-        self.store(predictions=None, task=None)
+        self.store(predictions=None, task=None, playground=None)
 
     def _draw_tabs(self, place: CoursePlace) -> None:
         progress = self.logbook.progress
@@ -254,6 +258,8 @@ class LessonsPage(Page):
             if is_new or revealed != self._revealed:
                 self._revealed = revealed
                 self._draw_scene()
+            else:
+                self._draw_exercise()
 
     def _pose(self, lesson: Lesson, value: float | None) -> None:
         self.heading.value = f"<h2>{escape(lesson.title)}</h2>"
@@ -296,6 +302,7 @@ class LessonsPage(Page):
         set_class(self._actions, "ivexpm-hidden", scene is None or not self._revealed)
         for index, holder in enumerate(self.figures):
             set_class(holder, "ivexpm-hidden", scene is None or index >= len(scene.figures))
+        self._draw_exercise()
         if scene is None or place is None or lesson is None:
             self.prose.value = ""
             return
@@ -310,6 +317,18 @@ class LessonsPage(Page):
         else:
             self.prose.value = f'<p class="ivexpm-lesson-waiting">{ASK_FIRST}</p>'
 
+    def _draw_exercise(self) -> None:
+        scene, place = self._scene, self._scene_place
+        playground = scene.playground if scene and self._revealed else None
+        set_class(self._exercise_holder, "ivexpm-hidden", playground is None)
+        if playground is None or place is None:
+            return
+        if self.exercise is None:
+            self.exercise = Exercise(self, self._finish_task)
+            self._exercise_holder.children = [self.exercise]
+        is_ticked = place.name in self.logbook.progress.tasks
+        self.exercise.pose(self.files[place.name], playground, is_ticked)
+
     def _draw_prose(self, lesson: Lesson, scene: Scene) -> None:
         set_text, opened = partial(prose_html, mathematics=lesson.has_mathematics), scene.explore
         seen: set[str] = set()
@@ -317,6 +336,10 @@ class LessonsPage(Page):
         if lesson.takeaway:
             html += f'<p class="ivexpm-lesson-takeaway">{set_text(lesson.takeaway)}</p>'
         self.prose.value = html
+        set_class(self.open_button, "ivexpm-hidden", opened is None)
+        if opened is None:
+            self.hint.value = "Now try it yourself, below." if scene.playground else ""
+            return
         task = opened.task
         self.hint.value = f"<b>Task:</b> {set_text(task.text)}" if task else set_text(opened.hint)
         self.open_button.description = f"Open in {opened.page.title()}"

@@ -59,7 +59,10 @@ class TaskBar(Panel):
             return
         file, key = self._files[place.name], (place.name, place.value, place.moved)
 
-        def use(opened: OpenInExplore) -> None:
+        def use(opened: OpenInExplore | None) -> None:
+            if opened is None:  # An older link, to a lesson whose task is now inside it.
+                self.add_class("ivexpm-hidden")
+                return
             self._opened = key, opened
             self._draw(file, opened, place, settings)
             self._check(file, opened, place, settings)
