@@ -18,12 +18,12 @@ def changed(**fields):
 
 @pytest.fixture
 def tabulate(tmp_path, capsys):
-    def run(files):
+    def run(files, *flags):
         for name, content in files.items():
             path = tmp_path / "class" / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        main([str(tmp_path / "class"), "--csv", str(tmp_path / "class.csv")])
+        main([str(tmp_path / "class"), "--csv", str(tmp_path / "class.csv"), *flags])
         with open(tmp_path / "class.csv", encoding="utf-8-sig", newline="") as table:
             return list(csv.DictReader(table)), *capsys.readouterr()
 
@@ -47,8 +47,15 @@ def test_the_table(tabulate):
     assert (b["Question 1 of 1_dependency"], b["Task of 1_dependency"]) == ("right", "")
     lines = [" ".join(line.split()) for line in out.splitlines()]
     assert "Student B 1 1 0 sub/b.json" in lines
-    assert "1_dependency question 1 1 of 2 1: [0, 0]" in lines
-    assert "1_dependency task 1 of 2" in lines and err == ""
+    assert "3. Why x − x is not zero question 1 1 of 2 1: [0, 0]" in lines
+    assert "3. Why x − x is not zero task 1 of 2" in lines and err == ""
+
+
+def test_a_teachers_lesson_shifts_the_numbers_as_on_the_tabs(tabulate, tmp_path):
+    (tmp_path / "0c_mine.py").write_text("LESSON = None")
+    (row,), out, _ = tabulate({"a.json": STORED}, "--titles", "--lessons", str(tmp_path))
+    assert row["Task of 4. Why x − x is not zero"] == "done"
+    assert "\n4. Why x − x is not zero" in out and "1_dependency" not in out
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ import io
 import sys
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ivexpm import IvexpmError
 from ivexpm.interruption import Interrupted
-from ivexpm_explorer.lessons.discovery import natural_order
+from ivexpm_explorer.lessons.discovery import discover, natural_order, numbered_titles
 from ivexpm_explorer.lessons.progress import MOST_BYTES, Prediction, StudentProgress, read_progress
 
 MOST_COLUMNS = 48  # of one cell in a terminal
@@ -19,6 +19,7 @@ TOTALS = ("Answered", "Right", "Tasks")
 _JOINERS = "\u200c\u200d"  # part of the spelling of Persian and Indic names
 Students = dict[str, StudentProgress]  # by file
 Rows = list[list[str]]
+Titles = Mapping[str, str] | None  # by lesson; one that has none goes by its file's name
 
 
 def visible(text: str) -> str:
@@ -73,6 +74,10 @@ def _tasks(students: Students) -> list[str]:
     return sorted({name for s in students.values() for name in s.tasks}, key=natural_order)
 
 
+def _title(lesson: str, titles: Titles) -> str:
+    return (titles or {}).get(lesson, lesson)
+
+
 def _outcome(prediction: Prediction | None) -> list[str]:
     if prediction is None:
         return ["", ""]
@@ -81,15 +86,16 @@ def _outcome(prediction: Prediction | None) -> list[str]:
     return ["right" if prediction.correct else "wrong", prediction.choice]
 
 
-def csv_text(students: Students) -> str:
+def csv_text(students: Students, titles: Titles = None) -> str:
     """A row for each file: its totals, then every question and task that anyone reached."""
     questions, tasks = _questions(students), _tasks(students)
     head = ["Name", "File", *TOTALS]
     for lesson, number in questions:
-        head += [f"Question {number} of {lesson}", f"Choice {number} of {lesson}"]
+        head += [f"{part} {number} of {_title(lesson, titles)}" for part in ("Question", "Choice")]
+    head += [f"Task of {_title(lesson, titles)}" for lesson in tasks]
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(map(spreadsheet_text, [*head, *(f"Task of {name}" for name in tasks)]))
+    writer.writerow(map(spreadsheet_text, head))
     for file, student in students.items():
         cells = [cell for key in questions for cell in _outcome(student.predictions.get(key))]
         cells += ["done" if name in student.tasks else "" for name in tasks]
@@ -111,7 +117,7 @@ def _aligned(rows: Rows) -> str:
     return "\n".join("  ".join(row).rstrip() for row in padded)
 
 
-def terminal_text(students: Students) -> str:
+def terminal_text(students: Students, titles: Titles = None) -> str:
     """A table of the students, and one of the questions and tasks."""
     people = [[s.name or "(no name)", *_totals(s), file] for file, s in students.items()]
     parts = []
@@ -125,6 +131,7 @@ def terminal_text(students: Students) -> str:
         done = sum(lesson in student.tasks for student in students.values())
         parts.append([lesson, "task", f"{done} of {len(students)}", ""])
     parts.sort(key=lambda row: natural_order(row[0]))
+    parts = [[_title(lesson, titles), *rest] for lesson, *rest in parts]
     heads = ["Name", *TOTALS, "File"], ["Lesson", "Part", "Right", "Commonest mistake"]
     return f"{_aligned([heads[0], *people])}\n\n{_aligned([heads[1], *parts])}"
 
@@ -136,9 +143,21 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     parser.add_argument("folder", type=Path, help="the folder that holds their files")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="also write every answer to FILE")
+    parser.add_argument(
+        "--titles",
+        action="store_true",
+        help="head the CSV's columns as the tabs are, not by the lessons' file names",
+    )
+    parser.add_argument(
+        "--lessons",
+        type=Path,
+        metavar="FOLDER",
+        help="your own lessons, as given to ivexpm-explorer, since they shift the tabs' numbers",
+    )
     given = parser.parse_args(argv)
-    if not given.folder.is_dir():
-        parser.error(f"{visible(str(given.folder))} is not a folder")
+    for folder in (given.folder, given.lessons):
+        if folder and not folder.is_dir():
+            parser.error(f"{visible(str(folder))} is not a folder")
     if given.csv and given.csv.suffix.lower() == ".json":
         parser.error("--csv names a .json file, which may be a student's. Give a .csv file")
     students, skipped = read_folder(given.folder)
@@ -148,11 +167,15 @@ def main(argv: Sequence[str] | None = None) -> None:
         print(line, file=sys.stderr)
     if not students:
         parser.exit(1, f"{parser.prog}: the folder holds no student's progress.\n")
-    encoding = sys.stdout.encoding or "utf-8"
-    print(terminal_text(students).encode(encoding, "backslashreplace").decode(encoding))
+    files, message = discover(given.lessons)
+    if message:
+        print(message, file=sys.stderr)
+    titles, encoding = numbered_titles(files), sys.stdout.encoding or "utf-8"
+    print(terminal_text(students, titles).encode(encoding, "backslashreplace").decode(encoding))
     if given.csv:
+        table = csv_text(students, titles if given.titles else None)
         try:  # Without the byte-order mark, Excel garbles accents.
-            given.csv.write_text(csv_text(students), encoding="utf-8-sig", newline="")
+            given.csv.write_text(table, encoding="utf-8-sig", newline="")
         except OSError as error:
             parser.exit(1, f"{parser.prog}: cannot write {given.csv}: {error.strerror}.\n")
 

@@ -87,10 +87,15 @@ def natural_order(name: str) -> tuple[float, str]:
     return (int(number[0]), name[number.end() :]) if number else (float("inf"), name)
 
 
-def discover() -> tuple[dict[str, LessonFile], str]:
+def numbered_titles(files: Mapping[str, LessonFile]) -> dict[str, str]:
+    """What students see on the tabs, by file name."""
+    return {name: f"{number}. {file.title}" for number, (name, file) in enumerate(files.items(), 1)}
+
+
+def discover(folder: str | Path | None = None) -> tuple[dict[str, LessonFile], str]:
     """The lessons by file name, in order, and a message if the teacher's folder is unreadable."""
     paths, message = _files(BUILT_IN), ""
-    if folder := os.environ.get(FOLDER_VARIABLE):
+    if folder := folder or os.environ.get(FOLDER_VARIABLE):
         try:
             paths |= _files(Path(folder).expanduser())
         except OSError as error:
