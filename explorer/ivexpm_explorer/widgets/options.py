@@ -10,6 +10,7 @@ import ipywidgets as w
 from ivexpm.enclosures import REGISTRY, Option
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.widgets.fold import Fold
+from ivexpm_explorer.widgets.leftover_options import LeftoverOptions
 from ivexpm_explorer.widgets.parts import Note, Panel, UserEdits, box, set_class, styled
 
 # What the options around a formula amount to when they are left out.
@@ -105,10 +106,15 @@ class MethodPicker(Panel):
         self._usual = box("ivexpm-stack")
         expert = partial(box, "ivexpm-stack")
         self._fold = Fold("options", "More options", expert, self._show, state.lock)
-        super().__init__([self.method, self._about, self._usual, self._fold, self._source])
+        self.leftover = LeftoverOptions(state)
+        super().__init__(
+            [self.method, self.leftover, self._about, self._usual, self._fold, self._source]
+        )
         styled(self, "ivexpm-stack")
         self._edits.listen(self.method, self._pick)
         state.watch(self._show, "method", "options")
+        # Options that are out of sight must not come back for another matrix.
+        state.watch(self._options_by_method.clear, "cells", "parameters")
 
     def controls(self, method: str | None = None) -> dict[str, OptionControl]:
         """The controls of a method, by default the current one, by option name."""
