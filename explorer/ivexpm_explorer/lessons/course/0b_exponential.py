@@ -64,7 +64,7 @@ def scene(t: float, points: dict[str, tuple[float, float]]) -> Scene:
                 "speed",
                 [
                     Line("path for k = 1", *path.T, colour="member", given=True),
-                    Shapes("enclosure", [rectangle(box.lower, box.upper)], colour="warm"),
+                    Shapes("enclosure", [rectangle(box.lower, box.upper)], colour="auto"),
                     Dots("other k", states[:, 0], states[:, 1], 2, colour="member"),
                     Dots("", *path[-1], colour="member", given=True),
                 ],
@@ -80,7 +80,7 @@ def scene(t: float, points: dict[str, tuple[float, float]]) -> Scene:
                     Line("other k", FINE_TIMES, runs[:, :, 0], thin=True, colour="member"),
                     Line("k = 1", FINE_TIMES, runs[MIDDLE, :, 0], colour="member", given=True),
                     Line(
-                        "enclosure", [t, t], [box.lower[0], box.upper[0]], colour="warm", stroke=5
+                        "enclosure", [t, t], [box.lower[0], box.upper[0]], colour="auto", stroke=5
                     ),
                 ],
                 "A curve follows one spring. A stiffer spring swings faster.",
