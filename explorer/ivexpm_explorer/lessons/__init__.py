@@ -12,6 +12,7 @@ from ivexpm_explorer.lessons.lesson import (
     Slider,
     Task,
 )
+from ivexpm_explorer.lessons.playground import PlaygroundAttempt
 from ivexpm_explorer.plots.drawing import Band, Dots, Figure, Line, Shapes
 from ivexpm_explorer.session.text import about
 
@@ -30,6 +31,7 @@ __all__ = [
     "Line",
     "OpenInExplore",
     "Playground",
+    "PlaygroundAttempt",
     "Point",
     "Question",
     "Scene",

@@ -4,12 +4,12 @@ import numpy as np
 
 from ivexpm import IntervalMatrix
 from ivexpm_explorer.lessons import (
-    Attempt,
     Choice,
     Dots,
     Figure,
     Lesson,
-    OpenInExplore,
+    Playground,
+    PlaygroundAttempt,
     Point,
     Question,
     Scene,
@@ -41,9 +41,9 @@ def bar(value: IntervalMatrix, row: int, colour: str, given: bool) -> Mark:
     return Shapes("", corners, 0.25, colour=colour, given=given, notes=[text(value)])
 
 
-def has_wanted_product(attempt: Attempt) -> bool:
-    enclosure = attempt.explanation.enclosure
-    return enclosure.shape == (3, 3) and bool(np.allclose(ends(enclosure[0, 2]), WANTED))
+def has_wanted_product(attempt: PlaygroundAttempt) -> bool:
+    products = [(form.lower, form.upper) for form in attempt.forms if form.is_same_function]
+    return any(np.allclose(product, WANTED) for product in products)
 
 
 def scene(tries: int, points: dict[str, tuple[float, float]]) -> Scene:
@@ -51,6 +51,7 @@ def scene(tries: int, points: dict[str, tuple[float, float]]) -> Scene:
     box = IntervalMatrix(lower, upper)
     x, y = box[0], box[1]
     total, product = x + y, x * y
+    square = IntervalMatrix([[lower[0]]], [[upper[0]]]).square()[0, 0]
     xs, ys = (lower + SHARES[:tries] * (upper - lower)).T
     at_corners = [a * b + 0.0 for a in ends(x) for b in ends(y)]
     listed = ", ".join(map(about, at_corners)).replace("-", "−")
@@ -93,32 +94,34 @@ def scene(tries: int, points: dict[str, tuple[float, float]]) -> Scene:
             "widths add.",
             f"To multiply, try the four corners of the box. They give {listed}. Keep the least "
             rf"and the greatest: $x \cdot y$ is **{text(product)}**.",
+            "To square, square both ends, but start from 0 if $x$ holds 0, since no square is "
+            f"negative: $x^2$ is **{text(square)}**.",
             f"The {tries} pairs tried at random have products from {about(min(xs * ys), 2)} to "
             f"{about(max(xs * ys), 2)}. Trying shows what can happen, but never that nothing "
             "else can. The interval covers all pairs at once.",
         ],
-        explore=OpenInExplore(
-            "0 x 0; 0 0 2y; 0 0 0\n"
-            f"x = [{lower[0]:g}, {upper[0]:g}]\ny = [{lower[1]:g}, {upper[1]:g}]",
-            r"In the table “Enclosure”, row 1, column 3 is your $x \cdot y$. To be safe, the "
-            "computer may widen 6 to 6.00001. Ignore the rest for now.",
-            method="auto",
-            entry=(0, 2),
-            task=Task(
-                "Edit the intervals $x$ and $y$, below the matrix, until their product in row 1, "
-                "column 3 is $[-12, 8]$.",
+        playground=Playground(
+            ["x*y"],
+            f"x = [{lower[0]:g}, {upper[0]:g}]; y = [{lower[1]:g}, {upper[1]:g}]",
+            Task(
+                r"Edit the intervals $x$ and $y$ until $x \cdot y$ is $[-12, 8]$.",
                 has_wanted_product,
                 "Each end of a product comes from one corner.",
-                solution={"matrix": "0 x 0; 0 0 2y; 0 0 0\nx = [-3, 2]\ny = [1, 4]"},
+                solution={"variables": "x = [-3, 2]; y = [1, 4]"},
                 may_edit=True,
             ),
         ),
-        numbers={"sum": ends(total), "product": ends(product), "tried": (xs, ys)},
+        numbers={
+            "sum": ends(total),
+            "product": ends(product),
+            "square": ends(square),
+            "tried": (xs, ys),
+        },
     )
 
 
 LESSON = Lesson(
-    version=2,
+    version=3,
     title="Computing with intervals",
     setting="No measurement is exact. If all you know is that $x$ lies between −1 and 2, write "
     "$x = [-1, 2]$: an **interval**. To compute with intervals is to find an interval that holds "
@@ -146,7 +149,17 @@ LESSON = Lesson(
                 ),
                 Choice("No, never", "Values can cancel. Widths cannot.", correct=True),
             ],
-        )
+        ),
+        Question(
+            "With $x = [-3, 1]$, which values can $x^2$ take?",
+            [
+                Choice("From 1 to 9", "Those are the squares of the ends. But $x$ may be 0."),
+                Choice(
+                    "From 0 to 9", "The least square is at $x = 0$, not at an end.", correct=True
+                ),
+                Choice("From −3 to 9", "That multiplies −3 by 1, but a square has one $x$ only."),
+            ],
+        ),
     ],
     slider=Slider("Pairs tried", TRIES, start=20, play=True, seconds=4),
     points=[

@@ -9,6 +9,7 @@ from numpy.polynomial import Chebyshev
 import ivexpm
 from ivexpm.analysis.illustrations.springs import lowest_fit, spring_flow
 from ivexpm_explorer.lessons import (
+    Attempt,
     Choice,
     Dots,
     Figure,
@@ -27,6 +28,7 @@ DAMPING = 0.2
 MATRIX = f"0 1; -k -{DAMPING}\nk = [0.9, 1.1]"
 STIFFNESSES = np.linspace(0.9, 1.1, 161)
 TIMES = list(range(4, 81, 4))
+TASK_TIME = 40
 METHODS = {"scaling-squaring": "intervals", "affine": "affine", "polynomial": "polynomial"}
 
 
@@ -39,6 +41,17 @@ def losses(method: str) -> list[float]:
         ivexpm.expm(A, t, method=method).width_norm / spread.sum(axis=1).max()
         for t, spread in zip(TIMES, spreads, strict=True)
     ]
+
+
+def is_nearly_straight(attempt: Attempt) -> bool:
+    """Only k may have changed, and it still holds [0.99, 1.01]."""
+    cells = [cell.strip() for row in attempt.settings.cells for cell in row]
+    A = attempt.matrix
+    if cells != ["0", "1", "-k", f"-{DAMPING}"] or not isinstance(A, ivexpm.ParametricMatrix):
+        return False
+    is_wide_enough = A.box.lower[1, 0] <= -1.01 and A.box.upper[1, 0] >= -0.99
+    is_affine = attempt.method == "affine"
+    return bool(is_wide_enough and is_affine and comes_within(2, t=TASK_TIME)(attempt))
 
 
 def scene(t: int) -> Scene:
@@ -54,7 +67,7 @@ def scene(t: int) -> Scene:
                 "stiffness k",
                 "position / size of the swing",
                 [
-                    Line("true", k, position, colour="muted", stroke=2, given=True),
+                    Line("true value", k, position, colour="true", stroke=2, given=True),
                     Line("straight line", k, line(k), colour="affine"),
                     Dots(f"degree {fit.degree()}", k[::5], fit(k[::5]), 3, colour="polynomial"),
                 ],
@@ -66,7 +79,7 @@ def scene(t: int) -> Scene:
                 "time t",
                 "width / true width",
                 [
-                    Line("", [0, 80], [1, 1], dashed=True, colour="true", given=True),
+                    Line("true range", [0, 80], [1, 1], colour="true", given=True),
                     *(Line(label, TIMES, losses(m), colour=m) for m, label in METHODS.items()),
                     *(Dots("", t, loss[method], colour=method) for method in METHODS),
                 ],
@@ -88,13 +101,17 @@ def scene(t: int) -> Scene:
         ],
         explore=OpenInExplore(
             MATRIX,
-            f"With plain intervals the enclosure is {plain} times as wide as the true range.",
-            t=t,
+            f"At $t = {TASK_TIME}$ the curve has bent, and the affine method's enclosure is "
+            f"{about(losses('affine')[TIMES.index(TASK_TIME)])} times as wide as the true range.",
+            t=TASK_TIME,
+            method="affine",
             task=Task(
-                "Go on to $t = 100$, and come within 5% of the true range there.",
-                comes_within(1.05, t=100),
-                "The link to $k$ survived every squaring.",
-                solution={"t": 100, "method": "polynomial"},
+                "Keep the affine method and the time. Narrow $k$ around 1 until a straight line "
+                "fits well enough for a loss below 2, but no further than $k = [0.99, 1.01]$.",
+                is_nearly_straight,
+                "A short piece of a curve is nearly straight. Polynomials follow the whole of it.",
+                solution={"matrix": MATRIX.replace("[0.9, 1.1]", "[0.98, 1.02]")},
+                may_edit=True,
             ),
         ),
         numbers={**loss, "degree": fit.degree()},

@@ -4,13 +4,14 @@ import numpy as np
 
 import ivexpm
 from ivexpm_explorer.lessons import (
-    Attempt,
     Band,
     Choice,
     Figure,
     Lesson,
     Line,
     OpenInExplore,
+    Playground,
+    PlaygroundAttempt,
     Scene,
     Slider,
     Task,
@@ -25,10 +26,8 @@ def matrix(d: float) -> str:
     return f"1 [3, 4]; -3 {d:g}"
 
 
-def uses_optimal_squares(attempt: Attempt) -> bool:
-    return (
-        attempt.method == "scaling-squaring" and attempt.explanation.options["square"] == "optimal"
-    )
+def is_regrouped(attempt: PlaygroundAttempt) -> bool:
+    return any(form.is_same_function and not form.repeated for form in attempt.forms)
 
 
 def scene(d: float) -> Scene:
@@ -65,7 +64,7 @@ def scene(d: float) -> Scene:
                 "Entry (1, 2) of A²",
                 "d",
                 "range of the entry",
-                [band("A·A", plain, "warm", False), band("true range", optimal, "accent", True)],
+                [band("A·A", plain, "warm", False), band("true range", optimal, "true", True)],
                 "At d = −1 the entry is zero for every b.",
                 cursor=d,
             ),
@@ -74,7 +73,7 @@ def scene(d: float) -> Scene:
                 "d",
                 "width",
                 [
-                    Line("true range", VALUES, widths(optimal), given=True),
+                    Line("true range", VALUES, widths(optimal), colour="true", given=True),
                     Line("A·A", VALUES, widths(plain), colour="warm", dashed=True),
                 ],
                 "Any height above the true range is lost to dependency.",
@@ -94,15 +93,20 @@ def scene(d: float) -> Scene:
         ],
         explore=OpenInExplore(
             matrix(d),
-            f"Explore opens with plain squares, and the width {at_most(exp_plain)}.",
+            f"Explore opens with plain squares, and the width {at_most(exp_plain)}. The optimal "
+            "square is among the method's options.",
             options={"square": "plain"},
             entry=(0, 1),
-            task=Task(
-                "Narrow the enclosure without changing the method: under More options, find the "
-                "optimal square.",
-                uses_optimal_squares,
-                "Narrower at no extra cost, though still not the true range.",
-                solution={"options": {"square": "optimal"}},
+        ),
+        playground=Playground(
+            ["a*b + b*d"],
+            "a = [1, 2]; b = [3, 4]; d = [-3, -2]",
+            Task(
+                "Now the diagonal entries $a$ and $d$ are uncertain too. Type a second form of "
+                "the top right entry, in which each letter occurs once.",
+                is_regrouped,
+                "That is the optimal square, and it gives the true range.",
+                solution={"formulas": ["a*b + b*d", "b*(a + d)"]},
             ),
         ),
         numbers={"plain": wide, "optimal": narrow, "exp": (exp_plain, exp_optimal)},
@@ -110,7 +114,7 @@ def scene(d: float) -> Scene:
 
 
 LESSON = Lesson(
-    version=2,
+    version=3,
     title="Two ways to square",
     setting=r"The series for $\exp(A)$ needs $A^2$. In this matrix only $b = [3, 4]$ is uncertain, "
     r"and $d$ is a number that you set. Row times column, the top right entry of $A \cdot A$ is "

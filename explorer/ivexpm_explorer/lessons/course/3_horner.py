@@ -10,14 +10,16 @@ from ivexpm_explorer.lessons import (
     Lesson,
     Line,
     OpenInExplore,
+    Playground,
+    PlaygroundAttempt,
     Scene,
     Slider,
     Task,
     about,
 )
-from ivexpm_explorer.lessons.course._checks import comes_within
 
 MATRIX = "0 1; 0 [-3, -2]"
+SERIES = "1 + a + a^2/2 + a^3/6"
 ORDERS = list(range(2, 21))
 
 
@@ -31,6 +33,11 @@ def widths(method: str) -> list[float]:
 def true_width(text: str) -> float:
     """Of the last entry."""
     return float(ivexpm.hull(ivexpm.parse(text)).inner.width[-1, -1])
+
+
+def is_nested(attempt: PlaygroundAttempt) -> bool:
+    widths = [form.upper - form.lower for form in attempt.forms if form.is_same_function]
+    return attempt.split == attempt.shrink == 1 and any(round(w, 9) <= 2 for w in widths)
 
 
 def scene(order: int) -> Scene:
@@ -52,11 +59,11 @@ def scene(order: int) -> Scene:
                 [
                     Line("Taylor", ORDERS, widths("taylor"), colour="taylor", bound="upper"),
                     Line("Horner", ORDERS, widths("horner"), colour="horner", bound="upper"),
-                    Line("true range", [2, 20], [true] * 2, colour="true", dashed=True, given=True),
+                    Line("true range", [2, 20], [true] * 2, colour="true", given=True),
                     Dots("", order, taylor, colour="taylor"),
                     Dots("", order, horner, colour="horner"),
                 ],
-                "No enclosure can go below the dashed line. Each grid line is a factor of ten.",
+                "No enclosure is narrower than the true range. Each grid line is a factor of ten.",
                 log_y=True,
                 y_range=(0.01, 100),
                 cursor=order,
@@ -75,17 +82,20 @@ def scene(order: int) -> Scene:
         ],
         explore=OpenInExplore(
             MATRIX,
-            "This is Taylor's sum. The headline is about the whole matrix, and the bar below it "
-            "splits the width into its causes.",
+            "This is Taylor's sum. The headline is about the whole matrix, not just this entry.",
             method="taylor",
             options={"order": order},
             entry=(1, 1),
-            task=Task(
-                "Keep the Taylor method, and come within 10% of the true range. Order alone will "
-                "not do it: try the other slider too.",
-                lambda attempt: attempt.method == "taylor" and comes_within(1.1)(attempt),
-                "The next lesson explains why squarings help so much.",
-                solution={"options": {"order": 12, "squarings": 10}},
+        ),
+        playground=Playground(
+            [SERIES],
+            "a = [-3, -2]",
+            Task(
+                "This is the series for $e^a$ up to order 3. Nest it as Horner does, in a second "
+                "form that is at most 2 wide. Leave the sliders alone.",
+                is_nested,
+                "The same polynomial, less than a third as wide.",
+                solution={"formulas": [SERIES, "1 + a*(1 + a/2*(1 + a/3))"]},
             ),
         ),
         numbers={
@@ -99,7 +109,7 @@ def scene(order: int) -> Scene:
 
 
 LESSON = Lesson(
-    version=2,
+    version=3,
     title="Taylor against Horner",
     setting=r"**Taylor** adds up $I + A + A^2/2 + A^3/6 + \dots$ as far as some power, the "
     r"**order**. **Horner** nests the same sum as $I + A(I + \frac{A}{2}(I + \dots))$. Stopping "

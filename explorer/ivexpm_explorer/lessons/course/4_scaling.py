@@ -4,6 +4,7 @@ from functools import cache
 
 import ivexpm
 from ivexpm_explorer.lessons import (
+    Attempt,
     Choice,
     Dots,
     Figure,
@@ -37,6 +38,11 @@ def true_width() -> float:
     return ivexpm.hull(ivexpm.parse(MATRIX)).inner.width_norm
 
 
+def has_found_the_window(attempt: Attempt) -> bool:
+    options = attempt.settings.options
+    return options.get("order") == 1 and "squarings" in options and comes_within(1.1)(attempt)
+
+
 def scene(s: int) -> Scene:
     curve, floor = widths(MATRIX), widths(MIDPOINT)
     true = true_width()
@@ -55,12 +61,12 @@ def scene(s: int) -> Scene:
                 "width of the matrix",
                 [
                     Line("enclosure", SQUARINGS, curve, colour="scaling-squaring", bound="upper"),
-                    Line("with no uncertainty in A", SQUARINGS, floor, colour="warm"),
-                    Line("true range", [0, 50], [true] * 2, colour="true", dashed=True, given=True),
+                    Line("rounding alone", SQUARINGS, floor, colour="warm", dashed=True),
+                    Line("true range", [0, 50], [true] * 2, colour="true", given=True),
                     Dots("no scaling", 0, curve[0], colour="muted", given=True),
                     Dots("", s, curve[s], colour="scaling-squaring"),
                 ],
-                "No enclosure can go below the dashed line. Each grid line is a factor of ten.",
+                "The dashed curve is the width for an exact A, which is nearly all rounding.",
                 log_y=True,
                 y_range=(1e-5, 10),
                 cursor=s,
@@ -86,9 +92,7 @@ def scene(s: int) -> Scene:
             task=Task(
                 "Set Order to 1, so that the series is just $I + B$. Then find a number of "
                 "squarings that comes within 10% of the true range.",
-                lambda attempt: (
-                    attempt.settings.options.get("order") == 1 and comes_within(1.1)(attempt)
-                ),
+                has_found_the_window,
                 "With so short a series, the window between too few and too many is narrower.",
                 solution={"options": {"order": 1, "squarings": 24}},
             ),

@@ -21,6 +21,7 @@ from ivexpm_explorer.lessons import (
     Task,
     about,
 )
+from ivexpm_explorer.lessons.course._checks import marching_growth
 from ivexpm_explorer.plots.drawing import rectangle
 
 SIDE, STEP = 0.3, 45  # the step is in degrees
@@ -49,11 +50,9 @@ GROWTHS = [growth(carried(angle)) for angle in ANGLES]
 NEEDED = [growth(square(angle)) for angle in ANGLES]
 
 
-def stays_small(attempt: Attempt) -> bool:
+def lands_upright(attempt: Attempt) -> bool:
     setup = attempt.simulation
-    if setup.end < 7.8 or not setup.start.width.min() > 0:
-        return False
-    return bool(setup.run(setup.product).states.width[-1].max() <= 1.5 * setup.start.width.max())
+    return setup.steps == 10 and setup.end >= 7.8 and marching_growth(attempt) <= 1.2
 
 
 def scene(angle: int) -> Scene:
@@ -108,11 +107,11 @@ def scene(angle: int) -> Scene:
             page="simulate",
             values=SIMULATED,
             task=Task(
-                "Under “Compare ways to multiply the steps”, choose a way whose last box is at "
-                "most 1.5 times as wide as the first.",
-                stays_small,
-                "It combines the turns first, and boxes the square only once.",
-                solution={"values": {"product": "pairwise"}},
+                "Keep Marching and ten steps. Each now turns by 45°. Raise the end time until "
+                "the last box is at most 1.2 times as wide as the first.",
+                lands_upright,
+                "After a quarter turn the square is upright, so its box has no empty corners.",
+                solution={"values": {"end": "15.7"}},
             ),
         ),
         numbers={"growth": GROWTHS[at], "needed": NEEDED[at]},

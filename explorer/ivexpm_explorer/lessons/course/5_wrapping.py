@@ -19,12 +19,14 @@ from ivexpm_explorer.lessons import (
     Task,
     about,
 )
-from ivexpm_explorer.lessons.course._checks import comes_within
+from ivexpm_explorer.lessons.course._checks import marching_growth
 from ivexpm_explorer.plots.drawing import rectangle
 
 START = ivexpm.IntervalMatrix.from_midrad([1, 0], [0.0625, 0.0625])
 STEPS = list(range(1, 17))
 QUARTER_TURN = math.pi / 2
+END = 6
+SIMULATED = {"start": "1 0", "radius": "0.1", "end": str(END), "steps": 120, "product": "marching"}
 
 
 @cache
@@ -86,7 +88,7 @@ def scene(steps: int) -> Scene:
                         [growth(k, "pairwise") for k in STEPS],
                         colour="pairwise",
                     ),
-                    Line("true set", [1, 16], [1, 1], colour="true", dashed=True, given=True),
+                    Line("true set", [1, 16], [1, 1], colour="true", given=True),
                     Dots("", steps, total, colour="marching"),
                 ],
                 "A ratio of 1 means that nothing was lost.",
@@ -103,15 +105,18 @@ def scene(steps: int) -> Scene:
             f"product to the square once: the factor is then {about(together)}.",
         ],
         explore=OpenInExplore(
-            "0 -1; 1 0",
-            "Squarings wrap too. This is the same rotation, known to ±1e-6, over four turns.",
-            t=25,
-            uncertainty="1e-6",
+            "-0.01 -1; 1 -0.01",
+            "Here the square makes almost a whole turn in 120 steps, and is boxed after each. "
+            "Its last box is about 280 times as wide as its first.",
+            page="simulate",
+            values=SIMULATED,
             task=Task(
-                "Find a method that does not wrap here: come within 5% of the true range.",
-                comes_within(1.05, t=25, uncertainty=1e-6),
-                "It records how each entry depends on the uncertainties, not just a box.",
-                solution={"method": "affine"},
+                "Keep Marching and the end time. Choose the steps so that the last box is less "
+                "than 10 times as wide as the first.",
+                lambda attempt: attempt.simulation.end >= END and marching_growth(attempt) < 10,
+                "Fewer boxings, less wrapping. Now try Pairwise, which multiplies the matrices "
+                "first.",
+                solution={"values": {"steps": 5}},
             ),
         ),
         numbers={"marching": total, "pairwise": together, "each": each},

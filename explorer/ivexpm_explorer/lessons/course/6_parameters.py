@@ -1,9 +1,12 @@
 """Shared parameters against independent entries."""
 
+from functools import partial
+
 import numpy as np
 
 import ivexpm
 from ivexpm_explorer.lessons import (
+    Attempt,
     Band,
     Choice,
     Figure,
@@ -15,11 +18,20 @@ from ivexpm_explorer.lessons import (
     Task,
     about,
 )
-from ivexpm_explorer.lessons.course._checks import comes_within
 from ivexpm_explorer.session.text import at_least, at_most
 
 END = 4
 TIMES = [END * (k / 16) ** 2 for k in range(17)]  # closer together where the curves bend
+
+
+def links_the_entries(tanks: ivexpm.ParametricMatrix, attempt: Attempt) -> bool:
+    """Each entry keeps its interval, and each column sums to 0 whatever the parameters are."""
+    A = attempt.matrix
+    if not isinstance(A, ivexpm.ParametricMatrix) or A.shape != tanks.shape:
+        return False
+    is_same_box = np.allclose([A.box.lower, A.box.upper], [tanks.box.lower, tanks.box.upper])
+    leaks = [A.center.rad, *(generator.sum(axis=0) for generator in A.generators)]
+    return is_same_box and all(np.allclose(leak, 0) for leak in leaks)
 
 
 def scene(percent: int) -> Scene:
@@ -35,6 +47,8 @@ def scene(percent: int) -> Scene:
     )
     (low, high), (least, most) = shared[:, -1], independent[:, -1]
     impossible = ", more than the one litre that exists" if most > 1 else ""
+    slowest, fastest = (f"{1 + sign * percent / 100:g}" for sign in (-1, 1))
+    up, down = f"[{slowest}, {fastest}]", f"[-{fastest}, -{slowest}]"
     return Scene(
         figures=[
             Figure(
@@ -43,8 +57,8 @@ def scene(percent: int) -> Scene:
                 "litres: entry (1, 1) of exp(tA)",
                 [
                     Band("four independent entries", TIMES, *independent, colour="warm"),
-                    Band("one shared k", TIMES, *shared, given=True),
-                    Line("all the water", [0, END], [1, 1], colour="true", dashed=True, given=True),
+                    Band("one shared k", TIMES, *shared, colour="true", given=True),
+                    Line("all the water", [0, END], [1, 1], colour="ink", dashed=True, given=True),
                 ],
                 "Each band is a true range: no method could draw it narrower.",
                 y_range=(0, max(1.15, 1.05 * most)),
@@ -62,16 +76,18 @@ def scene(percent: int) -> Scene:
             "name, as a **parameter**, and some methods can keep the link.",
         ],
         explore=OpenInExplore(
-            text,
-            "There $k$ has a name, but the Metzler method sees only four intervals, and loses "
-            f"that same factor of {about((most - least) / (high - low))}.",
+            f"{down} {up}; {up} {down}",
+            "These are the four independent entries. The method is already perfect for them, so "
+            "no other can help.",
             t=END,
-            method="metzler",
+            method="auto",
             task=Task(
-                "Find a method that keeps the link: come within 5% of the true range.",
-                comes_within(1.05, t=END),
-                "It computes with $k$ itself. The lesson on long horizons shows how.",
-                solution={"method": "polynomial"},
+                f"Mend the model. Define k = 1 ± {percent}% under “Parameters shared by cells”, "
+                "and use it in the cells, so that no water is made or lost.",
+                partial(links_the_entries, tanks),
+                "The same four intervals, but the link between them is now part of the question.",
+                solution={"matrix": text},
+                may_edit=True,
             ),
         ),
         numbers={"shared": (low, high), "independent": (least, most)},

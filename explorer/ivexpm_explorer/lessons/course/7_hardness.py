@@ -4,12 +4,12 @@ import numpy as np
 
 from ivexpm.analysis.illustrations.demonstrations import Corners, bilinear_corners
 from ivexpm_explorer.lessons import (
-    Attempt,
     Choice,
     Dots,
     Figure,
     Lesson,
-    OpenInExplore,
+    Playground,
+    PlaygroundAttempt,
     Scene,
     Slider,
     Task,
@@ -18,12 +18,11 @@ from ivexpm_explorer.lessons import (
 
 MANY = 100
 CORNERS_A_YEAR = 1e9 * 365.25 * 24 * 3600  # at a billion a second
-SMALL = "0 a b 0 0 0; 0 0 0 6 -6 0; 0 0 0 -6 6 0; 0 0 0 0 0 c; 0 0 0 0 0 d; 0 0 0 0 0 0"
 
 
-def reaches_the_maximum(attempt: Attempt) -> bool:
-    X = attempt.explanation.enclosure
-    return X.shape == (6, 6) and bool(abs(X.mid[0, 5] - 1) + X.rad[0, 5] < 1e-6)
+def reaches_the_maximum(attempt: PlaygroundAttempt) -> bool:
+    is_corner = all(ends in ((0, 0), (1, 1)) for ends in attempt.variables.values())
+    return is_corner and any(form.is_same_function and form.lower > 0.5 for form in attempt.forms)
 
 
 def figure(title: str, corners: Corners, caption: str) -> Figure:
@@ -38,7 +37,7 @@ def figure(title: str, corners: Corners, caption: str) -> Figure:
             Dots("other corners", points[:, 0], points[:, 1], size=2.5, colour="muted"),
             Dots("largest", best[:, 0], best[:, 1], size=8, colour="warm"),
             Dots("all at the upper end", *last, size=4.5, given=True),
-            Dots("all at the lower end", 0, corners.values[0], size=4.5, colour="true", given=True),
+            Dots("all at the lower end", 0, corners.values[0], size=4.5, colour="ink", given=True),
         ],
         caption,
     )
@@ -66,17 +65,15 @@ def scene(count: int) -> Scene:
             f"{about(2**MANY / CORNERS_A_YEAR / 1e12, 2)} trillion years. And for other matrices "
             "the maximum need not even be at a corner.",
         ],
-        explore=OpenInExplore(
-            f"{SMALL}\na = [0, 1]\nb = [0, 1]\nc = [0, 1]\nd = [0, 1]",
-            "Entry (1, 6) is $ac - ad - bc + bd$. All upper ends give 0, its true range is "
-            "$[-1, 1]$, and this method finds only $[-2, 2]$.",
-            entry=(0, 5),
-            task=Task(
-                "In a case with four uncertain numbers, set each to 0 or 1, so that the top right "
-                "entry is as large as it can be.",
+        playground=Playground(
+            ["a*c - a*d - b*c + b*d"],
+            "a = [0, 1]; b = [0, 1]; c = [0, 1]; d = [0, 1]",
+            Task(
+                "This is $x^T B y$ for $x = (a, b)$ and $y = (c, d)$. Replace each interval by 0 "
+                "or 1, so that it is as large as it can be.",
                 reaches_the_maximum,
                 "Raising $a$ helps only if $c$ is above $d$: each choice depends on others.",
-                solution={"matrix": f"{SMALL}\na = 1\nb = 0\nc = 1\nd = 0"},
+                solution={"variables": "a = 1; b = 0; c = 1; d = 0"},
                 may_edit=True,
             ),
         ),
@@ -85,7 +82,7 @@ def scene(count: int) -> Scene:
 
 
 LESSON = Lesson(
-    version=2,
+    version=3,
     title="Easy ranges and hard ones",
     setting="Why not always compute the true range? This matrix is made of blocks. Each entry of "
     "the vectors $x$ and $y$ lies in $[0, 1]$, and $B$ is a fixed table of ones, some perhaps with "

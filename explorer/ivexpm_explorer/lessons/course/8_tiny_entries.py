@@ -6,6 +6,7 @@ import numpy as np
 
 from ivexpm.analysis.illustrations.demonstrations import chain_row
 from ivexpm_explorer.lessons import (
+    Attempt,
     Choice,
     Dots,
     Figure,
@@ -26,6 +27,13 @@ ROUTINES = (
 )
 
 
+def has_least_order(attempt: Attempt) -> bool:
+    used = attempt.explanation.options
+    is_least = (used.get("order"), used.get("squarings")) == (ASKED_SIZE - 1, 0)
+    is_positive = attempt.explanation.enclosure.lower[0, -1] > 0
+    return bool(attempt.method == "taylor" and is_least and is_positive)
+
+
 def scene(n: int) -> Scene:
     row, columns = chain_row(n), range(1, n + 1)
     scipy, taylor, proved = (math.floor(row.digits[name][-1]) for name, _, _ in ROUTINES)
@@ -44,7 +52,7 @@ def scene(n: int) -> Scene:
                     Dots("SciPy's expm", columns, abs(row.computed["scipy"]), 4.5, colour="warm"),
                     Dots("Taylor", columns, abs(row.computed["sastre"]), 2.5, colour="accent"),
                 ],
-                "A missing dot is an entry that was computed as zero.",
+                "A missing dot is an entry computed as 0, which a log scale cannot show.",
                 log_y=True,
             ),
             Figure(
@@ -84,17 +92,18 @@ def scene(n: int) -> Scene:
         ],
         explore=OpenInExplore(
             np.eye(ASKED_SIZE, k=1),
-            f"For $n = {ASKED_SIZE}$, the Padé method proves not one digit of that entry. Unlike "
-            "floating point, it says so.",
-            method="pade",
+            f"For $n = {ASKED_SIZE}$, Taylor's series of order 16 proves not one digit of that "
+            "entry. Unlike floating point, it says so.",
+            method="taylor",
+            options={"order": 16, "squarings": 0},
             entry=(0, ASKED_SIZE - 1),
             task=Task(
-                f"Find a method that proves {ENOUGH_DIGITS} correct digits of every entry.",
-                lambda attempt: (
-                    attempt.t == 1 and attempt.explanation.correct_digits >= ENOUGH_DIGITS
-                ),
-                "Now even the smallest entry can be trusted.",
-                solution={"method": "metzler"},
+                "Keep Taylor's series, without squarings. Find the least order that proves the "
+                "top right entry to be above 0.",
+                has_least_order,
+                f"No power before $A^{{{ASKED_SIZE - 1}}}$ reaches that corner, however small "
+                "the error in norm is.",
+                solution={"options": {"order": ASKED_SIZE - 1, "squarings": 0}},
             ),
         ),
         numbers={"scipy": scipy, "taylor": taylor, "proved": proved, "error": row.norm_error},
