@@ -68,7 +68,7 @@ def loss_sentence(
     cause = main_cause(split, loss[0]) if loss[1] > 1.01 else ""
     wider = times_wider(*loss, converged)
     return (
-        f"The computed enclosure is {wider[0].lower()}{wider[1:]} the true range{cause}.",
+        f"The enclosure is {wider[0].lower()}{wider[1:]} the true range{cause}.",
         COMPARED if converged else search_note(reached),
     )
 
