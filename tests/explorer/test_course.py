@@ -14,7 +14,9 @@ import ivexpm
 from ivexpm.analysis.hull.result import proved_loss
 from ivexpm.analysis.illustrations.demonstrations import bilinear_corners
 from ivexpm.analysis.illustrations.springs import ride
+from ivexpm.enclosures import REGISTRY
 from ivexpm_explorer.lessons import Attempt, about
+from ivexpm_explorer.lessons.course._checks import marching_growth
 from ivexpm_explorer.lessons.discovery import BUILT_IN, discover, load
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.pages.bounds.page import read_choice
@@ -22,7 +24,7 @@ from ivexpm_explorer.pages.explore.true_range import TrueRange
 from ivexpm_explorer.pages.explore.verdict import loss_sentence
 from ivexpm_explorer.plots.plot import Plot
 from ivexpm_explorer.session.evaluation import TypedProblem, evaluate
-from ivexpm_explorer.session.simulation import checked
+from ivexpm_explorer.session.simulation import WAYS, checked
 from ivexpm_explorer.session.state import Settings
 from oracle import arb_expm, assert_encloses, to_numpy
 
@@ -30,8 +32,9 @@ from oracle import arb_expm, assert_encloses, to_numpy
 NAMES = [
     "0a_intervals", "0b_exponential", "1_dependency", "2_square", "3_horner", "4_scaling",
     "4b_turning", "5_wrapping", "6_parameters", "7_hardness", "8_tiny_entries", "9_bounds",
-    "10_horizons", "11_limits",
+    "9b_formulas", "9c_contour", "10_horizons", "11_limits",
 ]  # fmt: skip
+ON_THE_PLAYGROUND = ["0a_intervals", "1_dependency", "2_square", "3_horner", "7_hardness"]
 
 
 @cache
@@ -86,8 +89,8 @@ def test_every_stop_draws_and_reads(name):
         assert sum(choice.correct for choice in question.choices) == 1
         texts |= {question.text, *(t for c in question.choices for t in (c.text, c.reply))}
     for scene in scenes(name).values():
-        task = scene.explore.task
-        texts |= {*scene.prose, scene.explore.hint, task.text, task.reply}
+        hint = scene.explore.hint if scene.explore else ""
+        texts |= {*scene.prose, scene.task.text, scene.task.reply} | {hint} - {""}
         for figure in scene.figures:
             assert all((figure.x_label, figure.y_label, figure.caption))
             assert {mark.given for mark in figure.marks} == {True, False}
@@ -104,25 +107,52 @@ def test_every_stop_draws_and_reads(name):
 def test_the_task_is_open_on_arrival_and_can_be_done(name):
     seen = []
     for scene in scenes(name).values():
-        opened = scene.explore
-        for settings, done in ((opened.applied(), False), (opened.solved().applied(), True)):
-            if settings not in seen:
-                seen.append(settings)
-                assert opened.is_done(settings) is done
+        holder = scene.playground or scene.explore
+        for version, done in ((holder, False), (holder.solved(), True)):
+            typed = version.start if scene.playground else version.applied()
+            if typed not in seen:
+                seen.append(typed)
+                assert holder.is_done(typed) is done
 
 
 @pytest.mark.parametrize(
     ("name", "shortcut"),
     [
-        ("1_dependency", {"t": 0.001}),
-        ("3_horner", {"method": "auto", "options": {}}),
+        ("0a_intervals", {"formulas": ["x"], "variables": "x = [-12, 8]; y = 2"}),
+        ("1_dependency", {"formulas": ["x"]}),
+        ("1_dependency", {"split": 64}),
+        ("2_square", {"formulas": ["b*(a - d)"]}),
+        ("2_square", {"variables": "a = 1; b = 3; d = -2"}),
+        ("3_horner", {"formulas": ["1 + a"]}),
+        ("3_horner", {"split": 64}),
+        ("3_horner", {"shrink": 64}),
+        ("7_hardness", {"variables": "a = 1; b = 1; c = 1; d = 1"}),
+        ("7_hardness", {"variables": "a = 5; b = 0; c = 1; d = 0"}),
+    ],
+)
+def test_another_formula_or_interval_does_not_finish_the_task(name, shortcut):
+    playground = lesson(name).scene_at(lesson(name).slider.start).playground
+    assert not playground.is_done(replace(playground, **shortcut).start)
+
+
+@pytest.mark.parametrize(
+    ("name", "shortcut"),
+    [
         ("4_scaling", {"options": {"order": 1, "squarings": 5}}),
         ("4b_turning", {"values": {"end": "0.1"}}),
-        ("5_wrapping", {"uncertainty": 0}),
-        ("7_hardness", {"matrix": "1"}),
+        ("4b_turning", {"values": {"product": "auto"}}),
+        ("5_wrapping", {"values": {"end": "0.1"}}),
+        ("5_wrapping", {"values": {"radius": "0"}}),
+        ("6_parameters", {"matrix": "-1 1; 1 -1"}),
+        ("6_parameters", {"matrix": "-k k; k -k\nk = 1 ± 1%"}),
+        ("6_parameters", {"matrix": "-k k; m -m\nk = 1 ± 10%\nm = 1 ± 10%"}),
         ("8_tiny_entries", {"t": 0}),
+        ("8_tiny_entries", {"options": {"order": 28, "squarings": 0}}),
+        ("8_tiny_entries", {"options": {"order": 40, "squarings": 0}}),
         ("9_bounds", {"values": {"bound": "pade"}}),
         ("10_horizons", {"t": 4}),
+        ("10_horizons", {"method": "polynomial"}),
+        ("10_horizons", {"matrix": "0 1; -k -0.2\nk = [0.999, 1.001]"}),
         ("11_limits", {"values": {"limits": "[-4, 4]"}}),
         ("11_limits", {"values": {"inputs": "[-0.1, 0.1]"}}),
         ("11_limits", {"values": {"end": "1"}}),
@@ -131,9 +161,28 @@ def test_the_task_is_open_on_arrival_and_can_be_done(name):
 )
 def test_an_easier_problem_does_not_finish_the_task(name, shortcut):
     opened = scenes(name)[lesson(name).slider.start].explore
-    solved = opened if name == "4b_turning" else opened.solved()
+    solved = opened.solved()
     changes = shortcut | {"values": {**solved.values, **shortcut.get("values", {})}}
     assert not opened.is_done(replace(solved, **changes).applied())
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ON_THE_PLAYGROUND])
+def test_picking_a_method_finishes_no_task(name):
+    opened = lesson(name).scene_at(lesson(name).slider.start).explore
+    picked = [replace(opened, method=method, options={}) for method in REGISTRY]
+    if "product" in opened.values:
+        picked += [replace(opened, values={**opened.values, "product": way}) for way in WAYS]
+    elif opened.page == "simulate":  # A verdict on limits uses no method.
+        picked = [replace(opened, method="auto")]
+    assert [way for way in picked if opened.is_done(way.applied())] == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_true_range_always_looks_the_same(name):
+    for figure in lesson(name).scene_at(lesson(name).slider.start).figures:
+        for mark in figure.marks:
+            if re.search(r"\btrue\b", mark.label):
+                assert mark.colour == "true" and not getattr(mark, "dashed", False), mark.label
 
 
 def test_intervals():
@@ -145,13 +194,15 @@ def test_intervals():
             values, tried = operation.outer(xs, ys), operation(*scene.numbers["tried"])
             assert scene.numbers[key] == (values.min(), values.max())
             assert values.min() <= tried.min() <= tried.max() <= values.max()
+        squares = [x * x for x in (*xs, np.clip(0, min(xs), max(xs)))]
+        assert scene.numbers["square"] == (min(squares), max(squares))
         if k % 10 == 0:
-            entry = explored(scene)
-            assert (entry.lower, entry.upper) == pytest.approx(scene.numbers["product"], abs=1e-9)
-            assert not scene.explore.is_done(scene.explore.applied())
+            playground = scene.playground
+            (form,) = playground.attempt(playground.start).forms
+            assert (form.lower, form.upper) == scene.numbers["product"]
+            assert not playground.is_done(playground.start)
     for scene in scenes("0a_intervals").values():
         assert (scene.numbers["sum"], scene.numbers["product"]) == ((0, 5), (-3, 6))
-        assert landing_loss(scene)[1] < 1.01
 
 
 def test_exponential():
@@ -172,7 +223,9 @@ def test_dependency():
     for r, numbers, prose in stops("1_dependency"):
         assert numbers == pytest.approx({"difference": 4 * r, "product": 2 * r, "true": r * r})
         assert f"**{about(2 / r)} times**" in prose
-        assert landing_loss(scenes("1_dependency")[r]) == pytest.approx([2 / r] * 2, rel=2e-3)
+        playground = scenes("1_dependency")[r].playground
+        (form,) = playground.attempt(playground.start).forms
+        assert form.upper - form.lower == pytest.approx(2 * r)
 
 
 def test_square():
@@ -226,7 +279,9 @@ def test_wrapping():
         assert before < numbers["marching"] < math.exp(math.pi / 2)
         assert float(re.search(r"\*\*([\d.]+)", prose)[1]) == pytest.approx(each**steps, abs=0.0051)
         before = numbers["marching"]
-        assert landing_loss(scenes("5_wrapping")[steps])[0] > 2
+    opened = scenes("5_wrapping")[4].explore
+    assert checked(opened.values)[1] == checked(opened.solved().values)[1] == []
+    assert f"about {round(marching_growth(Attempt(opened.applied())), -1):g} times" in opened.hint
 
 
 def test_parameters():
@@ -239,8 +294,8 @@ def test_parameters():
         assert ("more than the one litre" in prose) == (apart[1] > 1)
         scene = scenes("6_parameters")[percent]
         # The ratio of the two bands is e⁸, whatever the tolerance.
-        assert landing_loss(scene) == pytest.approx([math.exp(8)] * 2, rel=5e-3)
-        assert about(math.exp(8)) in scene.explore.hint and about(math.exp(8)) in prose
+        assert about(math.exp(8)) in prose
+        assert (explored(scene).lower, explored(scene).upper) == pytest.approx(apart)
 
 
 def test_hardness():
@@ -252,13 +307,10 @@ def test_hardness():
         if count <= 8:
             best = ivexpm.hull(matrix, timeout=60).inner.upper[0, -1]
             assert best == pytest.approx(numbers["best"], abs=1e-2)
-    scene = scenes("7_hardness")[4]
-    reached = true_range(scene).inner
-    assert (reached.lower[0, 5], reached.upper[0, 5]) == pytest.approx((-1, 1), abs=1e-2)
-    assert landing_loss(scene)[0] > 1.05
-    assert (explored(scene).lower, explored(scene).upper) == pytest.approx((-2, 2))
-    corner = ivexpm.parse(scene.explore.matrix.replace("[0, 1]", "1"))
-    assert to_numpy(arb_expm(corner.mid))[0, 5] == pytest.approx(0, abs=1e-12)
+    playground = scenes("7_hardness")[4].playground
+    for a, b, c, d in itertools.product((0, 1), repeat=4):
+        corner = replace(playground.start, variables=f"a = {a}; b = {b}; c = {c}; d = {d}")
+        assert playground.is_done(corner) == ((a - b) * (c - d) == 1)
 
 
 def test_tiny_entries():
@@ -313,8 +365,8 @@ def test_horizons():
     for t, numbers, _ in stops("10_horizons"):
         assert 1 <= numbers["polynomial"] < 1.03 < numbers["affine"] < numbers["scaling-squaring"]
         assert numbers["degree"] <= 3 + t / 15
-        loss = landing_loss(scenes("10_horizons")[t])
-        assert loss == pytest.approx([numbers["scaling-squaring"]] * 2, rel=3e-3)
+    scene = scenes("10_horizons")[40]
+    assert landing_loss(scene) == pytest.approx([scene.numbers["affine"]] * 2, rel=3e-3)
     assert numbers["scaling-squaring"] > 2000 and numbers["affine"] > 50
     assert math.comb(8 + 10, 10) == 43_758
 
