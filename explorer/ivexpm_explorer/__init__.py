@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ivexpm_explorer.pages.explore.page import ExplorePage
     from ivexpm_explorer.pages.explorer import Explorer
     from ivexpm_explorer.pages.lessons.page import LessonsPage
+    from ivexpm_explorer.pages.playground.page import PlaygroundPage
     from ivexpm_explorer.pages.simulate.page import SimulatePage
     from ivexpm_explorer.widgets.editor import MatrixEditor
 
@@ -21,6 +22,7 @@ __all__ = [
     "Explorer",
     "LessonsPage",
     "MatrixEditor",
+    "PlaygroundPage",
     "SimulatePage",
 ]
 

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from ivexpm import IvexpmError
 from ivexpm.interruption import Interrupted, time_limit
-from ivexpm_explorer.lessons.lesson import Lesson, OpenInExplore, Scene
+from ivexpm_explorer.lessons.lesson import Lesson, OpenInExplore, Playground, Scene
+from ivexpm_explorer.session.playground import PlaygroundOutcome
 from ivexpm_explorer.session.state import Settings
 
 FOLDER_VARIABLE = "IVEXPM_LESSONS"
@@ -59,6 +60,10 @@ class LessonFile:
     def is_done(self, opened: OpenInExplore, settings: Settings) -> bool:
         with _blaming(self.path):
             return opened.is_done(settings)
+
+    def is_played(self, playground: Playground, outcome: PlaygroundOutcome) -> bool:
+        with _blaming(self.path):
+            return playground.is_done(outcome)
 
 
 def load(path: Path) -> LessonFile:

@@ -37,7 +37,7 @@ class Explorer(MatrixTrait, StillBox):
     method : str
         Assigning another method makes all options automatic.
     page : str
-        The page on show: "explore", "compare", "bounds", "simulate" or "lessons".
+        The page on show: "explore", "compare", "bounds", "simulate", "playground" or "lessons".
     result
         The result of that page, which on Explore is the enclosure; None while the input is invalid.
     """

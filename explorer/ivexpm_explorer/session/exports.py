@@ -21,6 +21,10 @@ def result_text(settings: Settings, extension: str, page: str = "explore") -> st
 
 def python_code(settings: Settings, page: str = "explore") -> str:
     """A script that leaves the page's result in `result`. All typed text goes through `repr`."""
+    if page == "playground":
+        from ivexpm_explorer.session import playground  # The first plot does not wait.
+
+        return playground.python_code(settings.pages.get(page, {}))
     problem = TypedProblem.of(settings)
     _ = problem.matrix  # Invalid input is refused here, and not by the script.
     lines = ["from fractions import Fraction", "", "import ivexpm"]

@@ -93,3 +93,19 @@ def play(typed: PlaygroundInput) -> PlaygroundOutcome:
         return PlaygroundOutcome(typed, {}, (), str(error))
     rows = tuple(_row(text, variables, typed) for text in typed.formulas)
     return PlaygroundOutcome(typed, variables, rows)
+
+
+def python_code(values: Mapping[str, Any]) -> str:
+    """A script that leaves the forms in `result`. All typed text goes through `repr`."""
+    typed, _ = PlaygroundInput().updated(values)
+    formulas = [text for text in typed.formulas if text.strip()]
+    return (
+        "from ivexpm.analysis.illustrations.forms import evaluate_form\n"
+        "from ivexpm.formats.entries.trees import read_variables\n\n"
+        f"variables = read_variables({typed.variables!r})\n"
+        f"formulas = {formulas!r}\n"
+        f"result = [evaluate_form(text, variables, split={typed.split}, shrink={typed.shrink}) "
+        "for text in formulas]\n"
+        "for form in result:\n"
+        "    print(form.text, form.lower, form.upper)\n"
+    )

@@ -14,7 +14,7 @@ from ivexpm_explorer.session.history import History
 MAX_SIZE = 200
 DIGITS = range(3, 18)
 DEFAULT_METHOD = "scaling-squaring"
-PAGES = ("explore", "compare", "bounds", "simulate", "lessons")
+PAGES = ("explore", "compare", "bounds", "simulate", "playground", "lessons")
 PROBLEM_FIELDS = ("cells", "parameters", "time", "uncertainty")
 # Those of the Simulate page's values that belong to one matrix, and come and go with it.
 SYSTEM_KEYS = ("B", "C", "D", "inputs", "limits", "states", "input_names", "outputs", "notes")

@@ -8,11 +8,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from ivexpm.analysis.illustrations import form_ranges as ranges
 from ivexpm.analysis.illustrations.form_ranges import ProvedRange, Range
 from ivexpm.arithmetic.formula import Formula, constant, parameter, substitute
 from ivexpm.arithmetic.ranges import check_formula
-from ivexpm.arithmetic.rounding import float_down, float_up, quietly
+from ivexpm.arithmetic.rounding import Array, float_down, float_up, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.trees import Node, read_tree
 from ivexpm.formats.messages import quoted
@@ -21,6 +23,7 @@ from ivexpm.interruption import Interrupted
 FACTORS = (1, 2, 4, 8, 16, 32, 64)  # powers of two, so that the pieces end at doubles
 MAX_VARIABLES = max(ranges.GRID_POINTS)
 MAX_BOXES = 2**15
+CURVE_POINTS = 129
 TIGHT = 1e-6  # of the true range's width
 ROUNDING_SHARE = 1e-14  # of the values' size: an excess below this is put down to rounding
 
@@ -181,6 +184,17 @@ def interval_of(variable: Formula, shrink: int = 1) -> Range:
 def is_same_function(first: Formula, second: Formula) -> bool:
     """False is proved. True says that the two agree at 32 points, to within rounding."""
     return ranges.seem_equal(first, second)
+
+
+@quietly
+def graph(form: Form) -> tuple[Array, Array, Array]:
+    """Of a form in one variable, from its least value to its greatest at even steps.
+
+    Gives approximate values of the function, and the lower and upper bounds on each piece.
+    """
+    curve = ranges.values_along(form.formula, np.linspace(-1, 1, CURVE_POINTS))
+    boxes = ranges.subdivided(form.formula, form.repeated, form.pieces)
+    return curve.lower / 2 + curve.upper / 2, boxes.lower, boxes.upper
 
 
 @quietly

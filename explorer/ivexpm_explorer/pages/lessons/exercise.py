@@ -34,7 +34,7 @@ class Exercise(Panel):
 
         def work(job: Job) -> tuple[PlaygroundOutcome, bool]:
             outcome = play(typed)
-            return outcome, file.is_done(playground, outcome)
+            return outcome, file.is_played(playground, outcome)
 
         def show(value: tuple[PlaygroundOutcome, bool]) -> None:
             outcome, is_done = value
