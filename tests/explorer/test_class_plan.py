@@ -3,14 +3,17 @@
 import itertools
 import math
 import re
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix
-from ivexpm_explorer.lessons import about
+from ivexpm_explorer import Explorer
+from ivexpm_explorer.lessons import Attempt, about
 from ivexpm_explorer.lessons.discovery import BUILT_IN, load
+from ivexpm_explorer.session.evaluation import TypedProblem
 
 DOCS = Path(__file__).parents[2] / "docs"
 PLAN = (DOCS / "class-plan.md").read_text(encoding="utf-8")
@@ -25,10 +28,72 @@ def intervals(*values):
     return [f"[{about(float(x.lower))}, {about(float(x.upper))}]" for x in values]
 
 
-def loss(text, t, method, **options):
-    A = ivexpm.parse(text)
-    width = ivexpm.expm(A, t, method, **options).width_norm
-    return width / ivexpm.hull(A, t, timeout=60).inner.width_norm
+class Student:
+    """One explorer for both classes, so that each step meets what the earlier ones left behind."""
+
+    def __init__(self):
+        self.explorer = Explorer()
+        self.state = self.explorer._state
+
+    def go(self, name):
+        self.explorer.page = name
+        self.wait()
+        return self.explorer._pages[name]
+
+    def wait(self):
+        assert self.explorer.wait(120)
+
+    def take(self, title):
+        """Answer a lesson's questions, and do its task."""
+        page = self.go("lessons")
+        (name,) = (name for name, file in page.files.items() if file.title == title)
+        page.tabs[name].click()
+        self.wait()
+        for quiz in page.quizzes[: len(page.files[name].lesson.questions)]:
+            quiz.choices.children[0].click()
+        scene = page.result
+        if not scene.playground:
+            page.open_button.click()
+        self.wait()
+        assert name not in page.logbook.progress.tasks
+        if scene.playground:
+            solved, board = scene.playground.solved(), page.exercise.board
+            board.variables.value = solved.variables
+            for formula, text in zip(board.boxes, solved.formulas, strict=False):
+                formula.text.value = text
+        else:
+            self.state.replace(scene.explore.solved().applied(self.state.settings))
+        self.wait()
+        assert name in page.logbook.progress.tasks
+
+    def enter(self, text, t):
+        assert f"`{text}`, at t = {t}" in PLAN
+        editor = self.go("explore").editor
+        editor.paste_box.value = text
+        editor.paste_button.click()
+        self.state.update(time=str(t))
+
+    def loss(self, method, **options):
+        picker = self.explorer._pages["explore"].picker
+        picker.method.value = method
+        for name, value in options.items():
+            picker.controls()[name].inputs[0].value = value
+            picker.controls()[name].automatic.value = False
+        attempt = Attempt(self.state.settings)
+        return attempt.width / true_width(TypedProblem.of(self.state.settings))
+
+
+@cache
+def true_width(problem):
+    return ivexpm.hull(problem.matrix, problem.time, timeout=60).inner.width_norm
+
+
+@pytest.fixture
+def student(monkeypatch):
+    monkeypatch.delenv("IVEXPM_LESSONS", raising=False)
+    student = Student()
+    yield student
+    student.explorer.close()
 
 
 def operations():
@@ -52,11 +117,10 @@ def taylor_limit():
     return [about(X.width_norm) for X in results]
 
 
-def least_squarings():
-    def is_close(s):
-        return loss("0 1; 0 [-3, -2]", 1, "scaling-squaring", order=20, squarings=s) <= 1.1
-
-    return [next(filter(is_close, range(20)))]
+def least_squarings(student):
+    student.enter("0 1; 0 [-3, -2]", 1)
+    losses = (student.loss("scaling-squaring", order=20, squarings=s) for s in range(20))
+    return [next(s for s, loss in enumerate(losses) if loss <= 1.1)]
 
 
 def wrapping():
@@ -65,8 +129,9 @@ def wrapping():
     return [about(run.states.width[-1, 0])]
 
 
-def tanks():
-    return [about(loss("-k k; k -k; k = 1 ± 5%", 2, m), 2) for m in ("metzler", "polynomial")]
+def tanks(student):
+    student.enter("-k k; k -k; k = 1 ± 5%", 2)
+    return [about(student.loss(method), 2) for method in ("metzler", "polynomial")]
 
 
 def least_orders():
@@ -75,17 +140,19 @@ def least_orders():
     ]
 
 
-def horizon():
-    methods = "scaling-squaring", "affine", "polynomial"
-    return [about(loss("0 1; -k -0.2; k = [0.9, 1.1]", 20, m), 2) for m in methods]
+def horizon(student):
+    student.enter("0 1; -k -0.2; k = [0.9, 1.1]", 20)
+    return [about(student.loss(m), 2) for m in ("scaling-squaring", "affine", "polynomial")]
 
 
-def least_limit():
-    car = ivexpm.System.parse("A = [0 1; -k -0.5]; B = [0; k]; C = [1 0]; k = 1 ± 10%")
-    for limit in (k / 10 for k in range(25, 40)):
-        verdict = ivexpm.verify(car, 0, 20, (-limit, limit), (-1, 1), timeout=60).verdict
+def least_limit(student):
+    student.go("lessons").open_button.click()
+    student.go("simulate").editor.cell(1, 1).value = "-0.5"
+    for limit in (k / 10 for k in range(27, 40)):
+        student.explorer._pages["simulate"].store(limits=f"[-{limit}, {limit}]")
+        verdict = Attempt(student.state.settings).verdict
         if verdict != "violated":
-            assert verdict == "proved"
+            assert verdict == "proved" and limit > 2.7
             return [f"{limit} cm"]
 
 
@@ -95,9 +162,35 @@ EXERCISES = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize(("number", "solve"), list(enumerate(EXERCISES, 1)))
-def test_an_answer(number, solve):
-    assert rows("Answers")[number] == (str(number), ", ".join(map(str, solve())).replace("-", "−"))
+ON_SCREEN = least_squarings, tanks, horizon, least_limit
+
+
+def expect_answer(number, student):
+    solve = EXERCISES[number - 1]
+    found = solve(student) if solve in ON_SCREEN else solve()
+    assert rows("Answers")[number] == (str(number), ", ".join(map(str, found)).replace("-", "−"))
+
+
+def test_both_classes_in_order(student):
+    timetable = re.findall(r"(?m)^\| \d+ \| (.*?) \| .*? \| ?(\d*) \|$", PLAN.split("## Exerc")[0])
+    for title, exercise in timetable:
+        if not title.startswith("Recall"):
+            student.take(title)
+        if exercise:
+            expect_answer(int(exercise), student)
+    assert [int(number) for _, number in timetable if number] == list(range(1, 11))
+
+
+def test_options_of_an_earlier_exercise_are_named_or_forgotten(student):
+    expect_answer(5, student)
+    leftover = student.go("explore").picker.leftover
+    assert leftover.text.value == ""
+    student.enter("0 1; -k -0.2; k = [0.9, 1.1]", 20)
+    assert "order 20, squarings 5" in leftover.text.value
+    leftover.button.click()
+    assert leftover.text.value == ""
+    for number in (9, 5, 7, 9):  # Exercise 7 puts the options of exercise 5 out of sight.
+        expect_answer(number, student)
 
 
 def test_each_class_takes_90_minutes_and_each_exercise_has_an_answer():

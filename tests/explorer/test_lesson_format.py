@@ -13,7 +13,7 @@ from ivexpm_explorer.lessons.discovery import load
 from ivexpm_explorer.lessons.progress import Prediction, StudentProgress
 from ivexpm_explorer.pages.lessons.text import prose_html
 from ivexpm_explorer.plots.drawing import Drag
-from ivexpm_explorer.session.saved import from_link, to_link
+from ivexpm_explorer.session.saved import from_link, to_link, without_answers
 from ivexpm_explorer.session.state import Settings, State
 
 RELEASED = sorted((Path(__file__).with_name("data") / "lessons-v1").glob("*.py"))
@@ -71,6 +71,18 @@ def test_a_new_link_names_even_the_first_lesson():
     explorer.close()
 
 
+def test_a_link_holds_no_answer_but_a_released_one_keeps_its_own():
+    place = {"lesson": "1_dependency", "value": 0.25}
+    work = {"predictions": {"1_dependency": 2}, "playground": {"1_dependency": {"split": 2}}}
+    answered = Settings(
+        (("1",),), page="lessons", pages={"lessons": place | work | {"task": "done"}}
+    )
+    assert without_answers(answered).pages["lessons"] == place | {"task": "open"}
+    for settings, is_shown in ((answered, True), (without_answers(answered), False)):
+        page = LessonsPage(state=State(from_link(to_link(settings))), active=False)
+        assert ("Correct." in page.reply.value) == is_shown
+
+
 def test_formulas_are_set_apart_from_text():
     html = prose_html(r"**$a<b - 1e-3$** costs \$2, not \(x\)", True)
     assert html == (
@@ -109,7 +121,7 @@ def test_only_plain_mathematics_passes(formula):
     ("old", "new", "message"),
     [
         ("version=2,", "", "need Lesson(version=2"),
-        ("version=2", "version=3", "version 3"),
+        ("version=2", "version=99", "version 99"),
         (r"\in", r"\url", r"\url"),
         ("From $x_0", r"From $\gdef", r"\gdef"),
         ("y_range=(0.5, 2)", "y_range=(3, 4)", "must start within"),

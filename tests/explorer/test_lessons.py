@@ -58,9 +58,13 @@ def test_predict_slide_and_open(lessons, name):
     page.slider.value = value
     assert page.wait(60) and page.prose.value != before
     assert page.result.prose == lesson.scene_at(value).prose
-    page.open_button.click()
-    assert page.state.settings.page == page.result.explore.page
-    assert page.state.settings.cells == page.result.explore.changes()["cells"]
+    if playground := page.result.playground:
+        assert page.exercise.board.variables.value == playground.variables
+    assert ("ivexpm-hidden" in page.open_button._dom_classes) == (page.result.explore is None)
+    if opened := page.result.explore:
+        page.open_button.click()
+        assert page.state.settings.page == opened.page
+        assert page.state.settings.cells == opened.changes()["cells"]
 
 
 def test_stored_values_restore_the_lesson_and_pages_stay_apart(lessons):
@@ -79,9 +83,10 @@ def test_stored_values_restore_the_lesson_and_pages_stay_apart(lessons):
 
 def test_alone_it_opens_explore_below(lessons):
     page = lessons()
+    go(page, "2_square")
     page.open_button.click()
     assert page.children[-1] is page.explore and page.explore.wait(60)
-    assert page.explore.result.shape == (3, 3)
+    assert page.explore.result.shape == (2, 2)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +129,7 @@ def test_the_manuals_lesson_works_and_its_text_stays_text(lessons, tmp_path):
         ("LESSON = 3", "must set LESSON"),
         (EXAMPLE.replace(", correct=True", ""), "correct=True"),
         (EXAMPLE.replace("start=1", "start=9"), "not among its values"),
-        (EXAMPLE.replace("scene=scene", "scene=scene, version=3"), "version 3"),
+        (EXAMPLE.replace("scene=scene", "scene=scene, version=99"), "version 99"),
         (EXAMPLE.replace("width = runs", "width = 1 / 0 + runs"), "ZeroDivisionError"),
         (EXAMPLE.replace('"enclosure", TIMES', '"enclosure", [1]'), "two lists of one length"),
         (EXAMPLE.replace("scene=scene", "scene=str"), "must return a Scene"),
