@@ -169,7 +169,7 @@ def interval_matrix(page: Page) -> None:
         and near(slope["Affine forms"], true, 0.01),
         "The slopes agree with the paper's approximate ones to 5% for scaling and squaring and 10% "
         "for Horner. The constant a is rounding and truncation, and depends on the arithmetic. "
-        f"Scaling and squaring is {scaled / true:.1f} times wider than the true range; affine "
+        f"Scaling and squaring is {scaled / true:.1f} times as wide as the true range; affine "
         "forms, which the paper does not have, are within 1% of it.",
     )
     spectral = float(np.linalg.norm(matrix_of("goldsztejn-5.1").mid / 10, 2))
@@ -211,9 +211,9 @@ def tridiagonal(page: Page) -> None:
     if "midpoint-radius" in losses:
         page.claim(
             max(losses["endpoints"]) < min(losses["midpoint-radius"]),
-            f"Scaling and squaring is at most {max(losses['endpoints']):.2f} times wider than that "
+            f"Scaling and squaring is at most {max(losses['endpoints']):.2f} times as wide as that "
             "with products of endpoints. For speed, the larger sizes use midpoint-radius products, "
-            f"and are up to {max(losses['midpoint-radius']):.2f} times wider: hence the step in "
+            f"and are up to {max(losses['midpoint-radius']):.2f} times as wide: hence the step in "
             "the table.",
         )
 

@@ -1,4 +1,4 @@
-"""The steps that "Show where dependency happens" draws are those of the real run."""
+"""The steps that "Where dependency happens" draws are those of the real run."""
 
 import ast
 import itertools

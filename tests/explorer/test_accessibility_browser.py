@@ -12,6 +12,7 @@ Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
 
 CELLS = ".ivexpm-cell input"
 FOLDS = ("Parameters shared by cells", "Paste a matrix", "More options")
+EXPLORE_FOLDS = ("Why it is this wide", "What members really give", "Where dependency happens")
 SIMULATE_FOLDS = ("Inputs, outputs and limits", "D and names", "Compare ways to multiply")
 CONTROLS = (
     ".ivexpm :is(button, input, select, textarea, summary, [role=slider], [role=button], "
@@ -60,10 +61,14 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
     else:
         expect(page.get_by_role("button", name=FOLDS[0], expanded=True)).to_be_visible()
         expect(page.get_by_role("status").locator("p").first).to_be_visible()
-    for fold in (*SIMULATE_FOLDS, *FOLDS):
+    for fold in (*EXPLORE_FOLDS, *SIMULATE_FOLDS, *FOLDS):
         for closed in page.get_by_role("button", name=fold, expanded=False).all():
             closed.press("Enter")
     expect(page.locator("[role=button][aria-expanded=false]:visible")).to_have_count(0)
+    if name == "explore":
+        expect(page.locator(".ivexpm-walk-heading")).to_be_visible()
+        expect(page.locator(".ivexpm-image")).to_be_visible()
+        expect(page.locator(".ivexpm-busy:visible")).to_have_count(0)
     page.locator("summary", has_text="File").press("Enter")
     findings = serious_findings(page)
     page.get_by_role("button", name="Dark").press("Enter")

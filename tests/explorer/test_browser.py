@@ -22,11 +22,16 @@ def expected(text, method="scaling-squaring", t=1, **options):
     return [enclosure.entry_text(i, j) for i in range(3) for j in range(3)]
 
 
+def unfold(page):
+    for name in ("Why it is this wide", "What members really give"):
+        page.get_by_role("button", name=name, expanded=False).click()
+
+
 def test_editing_method_and_squarings(paper_app):
     app, page = paper_app, paper_app.page
     entries = page.locator(".ivexpm-result td")
     expect(entries).to_have_text(expected(PAPER))
-    expect(page.locator(".ivexpm-sentence")).to_contain_text(re.compile(r"[\d.]+ times wider"))
+    expect(page.locator(".ivexpm-sentence")).to_contain_text(re.compile(r"[\d.]+ times as wide"))
 
     page.locator(".ivexpm-cell input").first.fill("-13")
     expect(entries).to_have_text(expected(EDITED))
@@ -50,15 +55,16 @@ def test_editing_method_and_squarings(paper_app):
     squarings.get_by_role("checkbox").check()
     expect(entries).to_have_text(expected(EDITED, "pade"))
 
+    unfold(page)
     heat_map = page.locator(".ivexpm-heat .ivexpm-plot-area")
     heat_map.click()
-    expect(page.get_by_text("Entry (2, 2)")).to_be_visible()
+    expect(page.locator(".ivexpm-entry").get_by_text("Entry (2, 2)")).to_be_visible()
     heat_map.press("ArrowDown")
     expect(heat_map).to_contain_text("row 3, column 2")
     heat_map.press("Enter")
-    expect(page.get_by_text("Entry (3, 2)")).to_be_visible()
+    expect(page.locator(".ivexpm-entry").get_by_text("Entry (3, 2)")).to_be_visible()
     entries.nth(2).click()
-    expect(page.get_by_text("Entry (1, 3)")).to_be_visible()
+    expect(page.locator(".ivexpm-entry").get_by_text("Entry (1, 3)")).to_be_visible()
 
     expect(page.locator(".ivexpm-bounds path.line[d]")).to_have_count(5)
     page.locator(".ivexpm-method select").select_option(label=REGISTRY["horner"].title)
@@ -94,9 +100,11 @@ def test_bad_cell_and_fast_typing(paper_app):
 def test_parameters_split_and_witnesses(paper_app):
     app, page = paper_app, paper_app.page
     expect(page.locator(".ivexpm-sentence")).to_contain_text("of the excess is dependency")
-    expect(page.locator(".ivexpm-verdict path.line[d]")).to_have_count(4)
     for part in (".ivexpm-method", ".ivexpm-result", ".ivexpm-verdict"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    unfold(page)
+    page.locator(".ivexpm-causes").scroll_into_view_if_needed()
+    expect(page.locator(".ivexpm-causes path.line[d]")).to_have_count(4)
 
     page.locator(".ivexpm-examples select").select_option(label="Rotation by an uncertain angle")
     parameters = page.locator(".ivexpm-parameters textarea")

@@ -109,7 +109,10 @@ def test_uploads_downloads_and_navigation(app):
     exec(code.input_value(), names)
     assert names["result"] == result
 
+    page.get_by_role("button", name="Why it is this wide").click()
     figure = page.locator(".ivexpm-card", has_text="Width after each squaring")
+    figure.scroll_into_view_if_needed()
+    expect(figure).to_contain_text("squarings done")
     svg = ElementTree.fromstring(download(page, figure.get_by_role("button", name="SVG").click))
     assert {"squarings done", "enclosure"} <= set(svg.itertext())
     assert b"var(--ivexpm-method" not in ElementTree.tostring(svg)
@@ -134,10 +137,15 @@ def test_uploads_downloads_and_navigation(app):
     expect(page.locator(CELLS).first).to_have_value("[1, 2]")
     expect(entries).to_have_count(1)
 
-    page.get_by_role("button", name="Dark").press("Space")
+    dark = page.get_by_role("button", name="Dark")
+    page.emulate_media(color_scheme="dark")
     expect(page.locator(".ivexpm")).to_have_css("background-color", "rgb(16, 20, 28)")
+    dark.press("Space")
+    expect(page.locator(".ivexpm")).to_have_css("background-color", "rgb(243, 245, 249)")
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.querySelector('.ivexpm').scrollWidth <= 400")
+    figure, editor = (page.locator(f".ivexpm-{part}").first for part in ("sentence", "editor"))
+    assert figure.bounding_box()["y"] < editor.bounding_box()["y"]
     assert app.outside_requests() == []
     assert app.errors == []
 

@@ -40,7 +40,7 @@ def test_the_opening_loses_and_its_cure_is_real_and_can_be_undone(page):
     offer, before = page.panels.cure, page.result
     assert page.state.settings.cells == SPRING
     assert page.panels.reached.loss(before)[0] > 3
-    assert "The computed enclosure is <b>3." in page.panels.verdict.sentence.value
+    assert "The enclosure is <b>3." in page.panels.verdict.sentence.value
     promise = offer.text.value
     press(page, offer.button)
     assert f"{before.width_norm / page.result.width_norm:.3g} times narrower" in promise
@@ -75,12 +75,17 @@ def test_a_pin_outlives_edits_and_can_be_restored(page):
     assert page.wait(60)
     ratio = page.result.width_norm / pinned.width_norm
     assert (
-        f"{ratio:.3g} times wider</b> than the pinned one. They differ in: time" in pin.sides.value
+        f"{ratio:.3g} times</b> as wide as the pinned one. They differ in: time" in pin.sides.value
     )
-    page.matrix = ivexpm.parse("1+2i")
+    page.editor.cell(1, 1).value = "-2"
     assert page.wait(60)
     assert pinned.entry_text(1, 0) in pin.sides.value
     assert page.result.entry_text(0, 0) in pin.sides.value
+    assert "times" not in pin.sides.value
+    page.matrix = ivexpm.parse("1+2i")
+    assert page.wait(60)
+    assert "of another matrix" in pin.sides.value
+    assert "times" not in pin.sides.value and "<table>" not in pin.sides.value
     press(page, pin.restore)
     assert page.result == pinned
     page.state.history.undo()

@@ -36,6 +36,13 @@ def page(state):
     page.close()
 
 
+def unfolded(page, name):
+    fold = getattr(page.panels, name)
+    fold.heading.is_open = True
+    assert page.wait(30)
+    return fold.body
+
+
 def shows(page, text, t=1, method="scaling-squaring", **options):
     assert page.wait(30)
     assert page.error.value == ""
@@ -47,12 +54,12 @@ def test_the_papers_loss_agrees_with_the_known_hull(state, page):
     page.editor.examples.value = ivexpm.gallery.get("goldsztejn-5.2").title
     assert page.wait(30)
     claimed = float(
-        re.search(r"<b>([\d.]+) times</b> wider", page.panels.verdict.sentence.value)[1]
+        re.search(r"<b>([\d.]+) times</b> as wide", page.panels.verdict.sentence.value)[1]
     )
     # The hull of this matrix is 812.3 times as wide as its uncertainty, to first order.
     assert claimed == pytest.approx(page.result.width_norm / 812.3e-4, rel=0.02)
     assert "nearly all of the excess is dependency." in page.panels.verdict.sentence.value
-    widths = [100 * np.ptp(m.corners[0][:, 0]) for m in page.panels.verdict.split.figure.marks]
+    widths = [100 * np.ptp(m.corners[0][:, 0]) for m in unfolded(page, "causes").split.figure.marks]
     assert sum(widths) == pytest.approx(100, abs=0.01)
     assert widths[0] == pytest.approx(100 / claimed, rel=0.02)
 
@@ -111,7 +118,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
     squarings.sliders[0].value = 12
     assert not squarings.automatic.value
     assert shows(page, EXAMPLE_1, squarings=12)
-    assert len(page.panels.steps_plot.figure.marks[0].x) == 13
+    assert len(unfolded(page, "causes").steps_plot.figure.marks[0].x) == 13
     page.picker.method.value = "pade"
     assert page.wait(30)
     page.picker.controls()["order"].inputs[0].value = 3
@@ -125,7 +132,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
 def test_the_marked_choice_lies_on_its_curve(state, page):
     state.update(options={"order": 9})
     assert page.wait(30)
-    liou, *_, choice = page.panels.bounds_plot.figure.marks
+    liou, *_, choice = unfolded(page, "causes").bounds_plot.figure.marks
     assert choice.x == [9]
     assert choice.y[0] == pytest.approx(liou.y[liou.x.index(9)], rel=1e-5, abs=0)
 
@@ -180,7 +187,7 @@ def test_no_ratio_is_claimed_where_there_is_none(state, page, cell, words):
     state.update(cells=[[cell]])
     assert page.wait(30)
     assert words in page.panels.verdict.sentence.value
-    assert "nan" not in str(page.panels.entry_plot.plot.surround.view).lower()
+    assert "nan" not in str(unfolded(page, "members").entry_plot.plot.surround.view).lower()
 
 
 def test_shrinking_and_growing_loses_no_cell(state, page):
@@ -251,7 +258,9 @@ def test_explorer_refuses(matrix, cause):
 def test_witnesses_mark_the_ends(state, page):
     state.update(entry=(1, 1))
     assert page.wait(30)
-    marks = re.findall(r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', page.panels.witnesses.value)
+    marks = re.findall(
+        r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', unfolded(page, "members").witnesses.value
+    )
     fixed = [("fixed", "0"), ("fixed", "1"), ("fixed", "0")]
     assert marks == [*fixed, ("lower", "-3"), *fixed, ("upper", "-2")]
 
@@ -263,7 +272,9 @@ def test_a_pasted_rotation_has_a_witness_inside(state, page):
     state.update(entry=(1, 0))
     assert shows(page, text)
     assert page.editor.parameters.value == "w = [1.4, 1.7]"
-    low, high = re.findall(r'at-(\w+)"[^>]*>w = ([\d.]+)', page.panels.witnesses.value)
+    low, high = re.findall(
+        r'at-(\w+)"[^>]*>w = ([\d.]+)', unfolded(page, "members").witnesses.value
+    )
     assert low == ("lower", "1.4")
     assert high[0] == "inside"
     assert float(high[1]) == pytest.approx(np.pi / 2, abs=0.01)
@@ -281,6 +292,7 @@ def test_a_bad_definition_is_shown_in_place(state, page):
 
 
 def test_an_edit_cancels_the_search_but_another_method_does_not(state, page, monkeypatch):
+    witnesses = unfolded(page, "members").witnesses
     real, started, cancels = ivexpm.hull, threading.Event(), []
 
     def held(A, t, progress, cancel, **options):
@@ -297,14 +309,14 @@ def test_an_edit_cancels_the_search_but_another_method_does_not(state, page, mon
     state.update(time="2", entry=(1, 1))
     assert started.wait(30)
     assert page.result is not None
-    assert "entry ≥ 0.0183" in page.panels.witnesses.value  # exp(-4), from the snapshot
+    assert "entry ≥ 0.0183" in witnesses.value  # exp(-4), from the snapshot
     state.update(method="pade")
     assert not cancels[0].is_set()
     state.update(time="3")
     assert cancels[0].is_set()
     assert page.wait(30)
     assert len(cancels) == 2
-    assert "entry ≥ 0.00247" in page.panels.witnesses.value  # exp(-6)
+    assert "entry ≥ 0.00247" in witnesses.value  # exp(-6)
 
 
 @pytest.mark.parametrize(

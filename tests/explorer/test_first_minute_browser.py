@@ -34,8 +34,11 @@ def test_the_tour_is_offered_once_and_stays_in_help(app):
     button(tour, "Done").click()
     expect(page.locator(".ivexpm-tour, [data-toured]")).to_have_count(0)
 
+    button(page, "Why it is this wide").click()
     page.reload()
     expect(page.locator(".ivexpm-result")).to_be_visible(timeout=90_000)
+    expect(page.locator(".ivexpm-causes")).to_be_visible()
+    expect(page.locator(".ivexpm-witnesses")).to_have_count(0)
     expect(button(page, "Take the tour")).to_have_count(0)
     button(page, "Compare").click()
     expect(page.locator(".ivexpm-page-compare .ivexpm-term").first).to_be_visible()
@@ -60,7 +63,7 @@ def test_a_term_the_cure_and_the_pin(app):
     headline, entries = page.locator(".ivexpm-sentence p"), page.locator(".ivexpm-result td")
     button(page, "No thanks").click()
     expect(page.locator(".ivexpm-welcome")).to_be_hidden()
-    expect(headline).to_contain_text(re.compile(r"enclosure is 3\.\d+ times wider.*dependency"))
+    expect(headline).to_contain_text(re.compile(r"enclosure is 3\.\d+ times as wide.*dependency"))
     expect(page.locator(".ivexpm progress")).to_have_count(0)
     for part in ("grid", "method", "result", "sentence", "cure"):
         expect(page.locator(f".ivexpm-{part}")).to_be_in_viewport(ratio=1)

@@ -183,18 +183,22 @@ def test_complex_input():
     assert np.all(read.box.width <= given.box.width + 1e-13)
 
     page = ExplorePage(IntervalMatrix.from_midrad([[1 + 2j]], 0.1))
+    page.panels.members.heading.is_open = True
     assert page.wait(30)
     assert page.error.value == ""
     assert page.result.contains([[np.exp(1.09 + 2j)]])
-    assert page.panels.entry_plot.figure.y_label == "imaginary part"
-    assert "on the rim" in page.panels.witnesses.value
+    assert page.panels.members.body.entry_plot.figure.y_label == "imaginary part"
+    assert "on the rim" in page.panels.members.body.witnesses.value
 
 
 def test_the_image_is_drawn_for_real_2_by_2_only():
     page = ExplorePage("0 1; 0 [-3, -2]")
+    page.panels.members.heading.is_open = True
     assert page.wait(30)
-    assert "polynomial" in [mark.colour for mark in page.panels.image_plot.figure.marks]
-    row = page.panels._image_row
+    assert "polynomial" in [
+        mark.colour for mark in page.panels.members.body.image_plot.figure.marks
+    ]
+    row = page.panels.members.body.image_row
     assert "ivexpm-hidden" not in row._dom_classes
     page.matrix = "0 i; 0 0"
     assert page.wait(30)

@@ -44,11 +44,9 @@ def test_the_drawn_tube_holds_true_solutions_between_the_steps(simulate, product
         band = tube.figure.marks[0]
         assert band.label == f"{product} tube" and max(band.upper - band.lower) < 1.5
         for time in (Fraction(k, 20) for k in range(1, 40, 2)):
-            at = np.searchsorted(band.x, float(time))
+            low, high = (np.interp(float(time), band.x, y) for y in (band.lower, band.upper))
             for member in ([[0, 1], [-1.1, -0.18]], [[0, 1], [-0.9, -0.22]]):
-                assert (
-                    band.lower[at] <= to_numpy(arb_expm(member, time))[index, 0] <= band.upper[at]
-                )
+                assert low <= to_numpy(arb_expm(member, time))[index, 0] <= high
 
 
 def test_choosing_a_product_only_redraws(simulate):

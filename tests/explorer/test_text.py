@@ -21,7 +21,7 @@ def test_forms():
 
 
 def test_a_loss_is_a_range_rounded_outward_until_converged():
-    assert times_wider(10.27, 10.28, True) == "<b>10.3 times</b> wider than"
-    assert times_wider(2.349, 7.001, False) == "<b>2.34 to 7.01 times</b> wider than"
+    assert times_wider(10.27, 10.28, True) == "<b>10.3 times</b> as wide as"
+    assert times_wider(2.349, 7.001, False) == "<b>2.34 to 7.01 times</b> as wide as"
     assert times_wider(2.349, math.inf, False) == "At least <b>2.34 times</b> as wide as"
     assert times_wider(1, 1.0021, True) == "At most <b>0.3% wider</b> than"

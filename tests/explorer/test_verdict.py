@@ -13,15 +13,16 @@ from ivexpm_explorer.pages.explore.verdict import main_cause
 EXAMPLE_1 = "0 1; 0 [-3, -2]"
 
 
-def verdict_of(text):
+def panels_of(text):
     page = ExplorePage(text)
+    page.panels.causes.heading.is_open = True
     assert page.wait(120)
     page.close()
-    return page.panels.verdict
+    return page.panels
 
 
 def test_uncertain_entries_have_no_correct_digits():
-    assert "correct digits</small><b>0</b>" in verdict_of(EXAMPLE_1).figures.value
+    assert "correct digits</small><b>0</b>" in panels_of(EXAMPLE_1).causes.body.figures.value
     found = compare(ivexpm.parse(EXAMPLE_1), methods=["scaling-squaring"], hull_seconds=0)
     assert "<td>0</td>" in ranking_html(found, "auto", False)
     assert "<b>0 digits</b>" in summary_html(found, "auto")
@@ -29,9 +30,9 @@ def test_uncertain_entries_have_no_correct_digits():
 
 def test_the_sentence_and_the_bar_agree_on_a_point_matrix():
     rows = np.random.default_rng(1).normal(size=(40, 40))
-    verdict = verdict_of("\n".join(" ".join(f"{x:.3f}" for x in row) for row in rows))
-    assert "All width is rounding and truncation" in verdict.sentence.value
-    assert verdict.split.figure.marks[1].value == "0%"  # dependency
+    panels = panels_of("\n".join(" ".join(f"{x:.3f}" for x in row) for row in rows))
+    assert "All width is rounding and truncation" in panels.verdict.sentence.value
+    assert panels.causes.body.split.figure.marks[1].value == "0%"  # dependency
 
 
 def test_range_not_yet_reached_is_not_blamed_on_dependency():

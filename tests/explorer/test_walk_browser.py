@@ -1,4 +1,4 @@
-"""A student steps through "Show where dependency happens", in Chromium."""
+"""A student steps through "Where dependency happens", in Chromium."""
 
 import pytest
 
@@ -12,14 +12,18 @@ Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
 def test_the_steps_are_walked(visit, app_url):
     link = to_link(Settings((("0", "1"), ("0", "[-3, -2]")), method="auto"))
     page = visit(f"{app_url}#{link}").page
-    panel, heading = page.locator(".ivexpm-walk"), page.locator(".ivexpm-walk-heading")
+    panel, heading = page.locator(".ivexpm-fold-walk"), page.locator(".ivexpm-walk-heading")
 
     def press(name):
         panel.get_by_role("button", name=name).press("Enter")
 
-    press("Show where dependency happens")
+    press("Where dependency happens")
+    expect(heading).to_contain_text("Step 1 of 2")
+    press("Your matrix and method")
     expect(panel).to_contain_text("no such steps")
     press("Step through scaling and squaring")
+    expect(heading).to_contain_text("Step 1 of 15")
+    press("Worst step")
     expect(heading).to_contain_text("loses most")
     expect(panel).to_contain_text("a₂₂ = −3")
     expect(panel).to_contain_text("a₂₂ = −2")
@@ -42,5 +46,5 @@ def test_the_steps_are_walked(visit, app_url):
     expect(heading).not_to_contain_text("loses most")
     press("Play")
     expect(heading).to_contain_text("Step 15 of 15")
-    press("Show where dependency happens")
+    press("Where dependency happens")
     expect(heading).to_be_hidden()
