@@ -4,6 +4,13 @@ const MOST_SHOWN = 3;  // More share one track, and a list chooses among them.
 const ANSWER_MILLISECONDS = 700;
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+// The headline above changes its height with each edit, which would move the picture under the hand.
+function holdStill(el, isHeld) {
+  for (let above = el.closest(".ivexpm-figure-card")?.previousElementSibling; above; above = above.previousElementSibling) {
+    Object.assign(above.style, { height: isHeld ? `${above.offsetHeight}px` : "", overflow: isHeld ? "hidden" : "" });
+  }
+}
+
 function render({ model, el }) {
   el.classList.add("ivexpm-grips");
   let rows = [], names = "", chosen = "", gesture = "", held = null, waiting = null, timer = 0;
@@ -21,8 +28,8 @@ function render({ model, el }) {
     let shown;
     inputs.forEach((input, end) => {
       input.onfocus = begin;
-      input.onpointerdown = () => { begin(); held = input; };
-      input.onpointerup = input.onpointercancel = () => { held = null; if (waiting) sendWaiting(); };
+      input.onpointerdown = () => { begin(); held = input; holdStill(el, true); };
+      input.onpointerup = input.onpointercancel = () => { held = null; holdStill(el, false); if (waiting) sendWaiting(); };
       input.oninput = () => {
         input.value = Math[end ? "max" : "min"](...inputs.map(({ valueAsNumber }) => valueAsNumber));
         fill();
@@ -55,11 +62,12 @@ function render({ model, el }) {
         const list = make("select", { ariaLabel: "Interval to drag", onchange() { chosen = list.value; draw(); } });
         list.append(...all.map((name) => new Option(name, name, false, name === chosen)));
         rows = [createRow(list)];
-      } else rows = all.map((name) => createRow(make("b", { textContent: name })));
+      } else rows = all.map((name) => createRow(make("b", { textContent: name, title: "Drag an end of this interval" })));
     }
     rows.forEach((show, k) => show(intervals[all.length > MOST_SHOWN ? all.indexOf(chosen) : k]));
   }
-  model.on("change:intervals", () => { sendWaiting(); draw(); });
+  model.on("change:intervals", draw);
+  model.on("msg:custom", () => { sendWaiting(); draw(); });
   draw();
   return () => clearTimeout(timer);
 }

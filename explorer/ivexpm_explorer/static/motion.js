@@ -73,6 +73,10 @@ function followMotion(model, over, area, place) {
     }
     stage.innerHTML = size[0] ? parts.join("") : "";  // numbers and our own colours, never a user's text
     if (!isPlayable()) return;
+    if (isSeen && size[0]) {  // Only a download shows this; on the page the thumb's tag says it.
+      stage.insertAdjacentHTML("beforeend", svgTag("text", { x: x + (share > 0.8 ? -5 : 5), y: top + 9, "text-anchor": share > 0.8 ? "end" : "start" }));
+      stage.lastChild.textContent = text;
+    }
     thumb.style.left = `${100 * within(share, 0, 1)}%`;
     thumb.style.setProperty("--share", within(share, 0, 1));
     if (tag.textContent !== text) tag.textContent = text;

@@ -47,6 +47,7 @@ class IntervalGrips(anywidget.AnyWidget):
         self._state = state
         self._tracks: dict[str, Track] = {}
         self._dragged: Any = None  # the matrix's texts after the last drag
+        self._owes_answer = False
         self.on_msg(lambda _, content, buffers: self.receive(content))
 
     def has_made(self, settings: Settings) -> bool:
@@ -67,6 +68,9 @@ class IntervalGrips(anywidget.AnyWidget):
             }
             for name, interval in found.items()
         ]
+        if self._owes_answer:  # `intervals` may be as before, if the drag was undone at once.
+            self._owes_answer = False
+            self.send({"drawn": True})
 
     def receive(self, message: dict[str, Any]) -> None:
         match message:
@@ -79,4 +83,4 @@ class IntervalGrips(anywidget.AnyWidget):
         if track and (interval := typed_intervals(settings).get(name)):
             changes = interval.moved(settings, end, track.first + stop * track.step)
             self._state.history.continue_step(gesture, **changes)
-            self._dragged = self._state.settings.matrix_texts
+            self._dragged, self._owes_answer = self._state.settings.matrix_texts, True

@@ -20,7 +20,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.problem import Problem
 
-MAX_STEPS = 80
+MAX_GRID_STEPS = 80
 STRIDES = (16, 8, 4, 2, 1)  # from coarse to fine
 TYPICAL_MEMBERS = 9
 MAX_CORNER_COORDINATES = 5  # With more, gradients choose among the corners.
@@ -58,7 +58,7 @@ def time_grid(A: Matrix, t: Fraction) -> TimeGrid:
     span = Fraction(3, 2) * Fraction(str(natural_span(sample_members(A, 3))))
     if t:
         span = min(max(span, abs(t) * Fraction(6, 5)), 3 * abs(t))
-    step = round_step(span / MAX_STEPS)
+    step = round_step(span / MAX_GRID_STEPS)
     return TimeGrid(-step if t < 0 else step, 4 * math.ceil(span / step / 4))
 
 

@@ -65,8 +65,8 @@ def _view(members: np.ndarray, bounds: np.ndarray, body: Body | None) -> Span:
 
 
 def _reached_text(time: str, low: float, high: float) -> str:
-    if not float(at_most(low, 6)) <= float(at_least(high, 6)):
-        return f"{time}: no spread shows in six digits"
+    if not -HUGE < low < high < HUGE or float(at_most(low, 6)) > float(at_least(high, 6)):
+        return f"{time}: no spread to give in six digits"
     return f"{time}: members reach all of [{at_most(low, 6)}, {at_least(high, 6)}]"
 
 
@@ -79,7 +79,7 @@ def _caption(band: EnclosuresOverTime, indices: np.ndarray, is_joined: bool, lea
     step = band.grid.step
     if is_joined:
         every = exact_text(abs(step) * int(indices[1]))
-        words = f"Both bands are proved every {every} in t, and joined by straight lines."
+        words = f"Bounds are proved every {every} in t, and joined by straight lines."
     else:
         words = f"The enclosure is proved at the {len(indices)} times that have a bar."
     if band.refusals:
@@ -137,6 +137,8 @@ def picture_of(
     view = _view(np.vstack([curves, *reached]), bounds, body)
     leaves = bool(((bounds < view[0]) | (bounds > view[1])).any())
     caption = _caption(band, proved, is_joined, leaves)
+    if has_spread.any() and not is_joined:
+        caption += f" The true range is proved every {exact_text(abs(grid.step))} in t."
     if not is_smooth:
         caption += " The members swing too fast to be joined."
     name = f"Entry ({entry[0] + 1}, {entry[1] + 1}) of exp(tA) over time"
@@ -240,6 +242,7 @@ class OverTimeCard(FigureCard):
             if (picture := self._picture) and 0 <= frame < len(picture.indices):
                 self._chosen_time = picture.indices[frame] * picture.grid.step
                 self._state.update(time=exact_text(self._chosen_time))
+                self._move_cursor()  # at once, since the method may refuse this time
 
 
 def _subject(settings: Settings) -> object:
