@@ -39,6 +39,7 @@ nav:
       - dashboards.md
       - compare-and-bounds.md
       - simulate.md
+      - playground.md
       - notebooks.md
   - For teachers:
       - teaching.md

@@ -92,6 +92,7 @@ function render({ model, el }) {
     help.querySelector("[data-do=tour]").hidden = page !== "explore" && !model.get("pages").length;
     if (page !== "explore") welcome.hidden = true;
     find("[data-do=link-with-answers]")?.toggleAttribute("hidden", page !== "lessons");
+    for (const item of find(".ivexpm-tools").querySelectorAll("small, [data-do=csv], [data-do=json], [data-do=tex]")) item.style.display = page === "playground" ? "none" : "";
     find(".ivexpm-tools small").textContent = `Download the ${page === "simulate" ? "simulation" : "enclosure"}`;
   });
 

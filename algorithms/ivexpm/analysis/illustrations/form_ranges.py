@@ -18,7 +18,7 @@ from ivexpm.arithmetic.algebras import Boxes, Fractions
 from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.formula import Formula, evaluate
 from ivexpm.arithmetic.ranges import enclose_range
-from ivexpm.arithmetic.rounding import Array, float_up
+from ivexpm.arithmetic.rounding import Array, float_down, float_up
 
 End = Fraction | float  # exact where the arithmetic was
 Range = tuple[End, End]
@@ -26,6 +26,7 @@ Range = tuple[End, End]
 # Points on each axis of the search, by the number of variables. Odd, so that the middle is one.
 GRID_POINTS = {0: 3, 1: 257, 2: 33, 3: 9, 4: 5, 5: 5}
 FINEST_SPACING = 2.0**-22  # near a smooth extreme, that leaves an error of about 1e-13
+SIMPLE_DENOMINATOR = 1000  # extremes in examples lie at fractions such as 1/3, which no grid holds
 TEST_POINTS = 32
 WHOLE = Fraction(-1), Fraction(1)
 
@@ -74,7 +75,8 @@ def plain(formula: Formula, box: Mapping[Any, tuple[Fraction, Fraction]] | None 
     box = dict.fromkeys(formula.parameters, WHOLE) | dict(box or {})
     with suppress(ArithmeticError):
         return evaluate([formula], Fractions(box), as_written=True)[0]
-    ends = np.array(list(box.values()), float).reshape(1, -1, 2)  # Our boxes end at doubles.
+    outward = [(float_down(lower), float_up(upper)) for lower, upper in box.values()]
+    ends = np.array(outward).reshape(1, len(box), 2)
     value = _on_boxes(formula, list(box), ends[..., 0], ends[..., 1])
     return float(value.lower[0]), float(value.upper[0])
 
@@ -99,8 +101,8 @@ def values_along(formula: Formula, thetas: Array) -> Endpoints:
     return _on_boxes(formula, list(formula.parameters), thetas[:, None], thetas[:, None])
 
 
-def _extreme_point(formula: Formula, sign: int) -> dict[Any, tuple[Fraction, Fraction]]:
-    """A guess at where sign * formula is least, from ever finer grids."""
+def _near_extreme(formula: Formula, sign: int) -> list[Range]:
+    """Enclosures of values near the least of sign * formula, sought on ever finer grids."""
     keys = sorted(formula.parameters)
     count = GRID_POINTS[len(keys)]
     offsets, best, radius = _grid(np.linspace(-1, 1, count), len(keys)), np.zeros(len(keys)), 1.0
@@ -109,14 +111,19 @@ def _extreme_point(formula: Formula, sign: int) -> dict[Any, tuple[Fraction, Fra
         values = _on_boxes(formula, keys, points, points)
         best = points[np.argmin(values.upper if sign > 0 else -values.lower)]
         radius *= 2 / (count - 1)
-    return {key: (Fraction(theta),) * 2 for key, theta in zip(keys, best.tolist(), strict=True)}
+    found = [Fraction(theta) for theta in best.tolist()]
+    simple = [theta.limit_denominator(SIMPLE_DENOMINATOR) for theta in found]
+    return [
+        plain(formula, {key: (theta, theta) for key, theta in zip(keys, point, strict=True)})
+        for point in (found, simple)
+    ]
 
 
 @lru_cache(maxsize=1024)
 def inner_range(formula: Formula) -> Range | None:
     """Of a formula that has passed `check_formula`: being continuous, it skips no value."""
-    low = plain(formula, _extreme_point(formula, 1))[1]
-    high = plain(formula, _extreme_point(formula, -1))[0]
+    low = min(upper for _, upper in _near_extreme(formula, 1))
+    high = max(lower for lower, _ in _near_extreme(formula, -1))
     return (low, high) if low <= high else None
 
 

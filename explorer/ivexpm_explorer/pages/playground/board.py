@@ -93,9 +93,11 @@ class Board:
         for letter, row in zip(LETTERS, self._outcome.rows if self._outcome else (), strict=False):
             if row.root:
                 is_whole = shown is None or shown >= len(operations(row.root))
+                is_split = row.form and row.form.repeated and row.form.pieces > 1
                 parts.append(
                     f'<section class="ivexpm-form-{letter.lower()}">'
-                    f"<header><b>{letter}</b> <code>{texts.marked_html(row.root)}</code></header>"
+                    f"<header><b>{letter}</b> <code>{texts.marked_html(row.root)}</code>"
+                    f"{' <small>before splitting</small>' if is_split else ''}</header>"
                     f"{tree_html(row.root, shown)}"
                     f"<p>{texts.explanation_html(row.root) if is_whole else ''}</p></section>"
                 )

@@ -47,7 +47,7 @@ def _true_range_html(true: ProvedRange) -> str:
     if true.inner == true.outer:
         is_exact = range_text(true.outer) == range_text(true.outer, inward=True)
         return f"is {outer}{'' if is_exact else ', rounded outward'}."
-    if true.inner is None or not width(true.inner):
+    if true.inner is None or _digits(true.inner) == MOST_DIGITS or not width(true.inner):
         return f"lies within {outer}."
     inner = range_text(true.inner, inward=True)
     return f"covers <b>{inner}</b> and lies within {outer}."
@@ -103,7 +103,7 @@ def _loss_text(form: Form) -> str:
 
 
 def result_html(form: Form, split: int) -> str:
-    fewer = f" Only {form.pieces} pieces each are affordable." * (form.pieces < split)
+    fewer = f" Split into only {form.pieces} each, to limit the work." * (form.pieces < split)
     return f"<b>{range_text(form.enclosure)}</b> {_loss_text(form)}.{fewer}"
 
 
@@ -141,6 +141,6 @@ def explanation_html(root: FormStep) -> str:
         return f"More than one step uses {names}, but on these intervals no excess is found."
     names = " and ".join(f"<mark>{inert(name)}</mark>" for name in first.repeated)
     return (
-        f"The excess starts in <code>{inert(first.text)}</code>. Both sides hold {names}, but the "
-        "step sees only two intervals, and pairs values that never occur together."
+        f"The excess starts in <code>{inert(first.text)}</code>. It uses {names} more than "
+        "once, but a step sees only intervals, and pairs values that never occur together."
     )
