@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ivexpm.analysis.illustrations.forms import Form, interval_of, is_same_function
+from ivexpm.analysis.illustrations.forms import TypedForm, interval_of, is_same_function
 from ivexpm.arithmetic.formula import Formula
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 
@@ -26,7 +26,7 @@ class AttemptedForm:
     is_same_function: bool
 
     @classmethod
-    def of(cls, form: Form, first: Formula | None) -> "AttemptedForm":
+    def of(cls, form: TypedForm, first: Formula | None) -> "AttemptedForm":
         is_same = first is not None and is_same_function(form.root.node.formula, first)
         numbers = form.lower, form.upper, form.excess
         return cls(form.text, *numbers, form.is_tight, form.repeated, is_same)

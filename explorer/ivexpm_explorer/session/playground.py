@@ -7,8 +7,8 @@ from typing import Any
 from ivexpm import IvexpmError
 from ivexpm.analysis.illustrations.forms import (
     FACTORS,
-    Form,
     FormStep,
+    TypedForm,
     UndefinedFormError,
     evaluate_form,
 )
@@ -51,7 +51,7 @@ def _fits(name: str, value: Any) -> bool:
 class FormRow:
     """One formula's box: a `form`, an `error`, or neither if it is blank."""
 
-    form: Form | None = None
+    form: TypedForm | None = None
     root: FormStep | None = None
     error: str = ""
 
@@ -66,7 +66,7 @@ class PlaygroundOutcome:
     error: str = ""
 
     @property
-    def forms(self) -> dict[int, Form]:
+    def forms(self) -> dict[int, TypedForm]:
         """Those that have a value, by the index of their box."""
         return {index: row.form for index, row in enumerate(self.rows) if row.form}
 

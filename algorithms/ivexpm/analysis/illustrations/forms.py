@@ -64,7 +64,7 @@ class FormStep:
 
 
 @dataclass(frozen=True)
-class Form:
+class TypedForm:
     """A formula that has a value throughout its intervals.
 
     `root` holds the steps over the whole intervals. `enclosure` is the hull over all boxes, when
@@ -150,7 +150,7 @@ def _affordable(pieces: int, variables: int) -> int:
 @quietly
 def evaluate_form(
     text: str, variables: Mapping[str, Formula], split: int = 1, shrink: int = 1
-) -> Form:
+) -> TypedForm:
     """Evaluate a formula as typed, on intervals `shrink` times narrower, each in `split` pieces.
 
     Examples
@@ -172,7 +172,7 @@ def evaluate_form(
     enclosure = ranges.split_enclosure(formula, root.repeated, pieces)
     true = ranges.proved_range(formula)
     outer = max(true.outer[0], enclosure[0]), min(true.outer[1], enclosure[1])
-    return Form(text, root, formula, pieces, enclosure, ProvedRange(true.inner, outer))
+    return TypedForm(text, root, formula, pieces, enclosure, ProvedRange(true.inner, outer))
 
 
 @quietly
@@ -187,7 +187,7 @@ def is_same_function(first: Formula, second: Formula) -> bool:
 
 
 @quietly
-def graph(form: Form) -> tuple[Array, Array, Array]:
+def graph(form: TypedForm) -> tuple[Array, Array, Array]:
     """Of a form in one variable, from its least value to its greatest at even steps.
 
     Gives approximate values of the function, and the lower and upper bounds on each piece.
@@ -198,7 +198,7 @@ def graph(form: Form) -> tuple[Array, Array, Array]:
 
 
 @quietly
-def excess_by_split(form: Form) -> dict[int, float]:
+def excess_by_split(form: TypedForm) -> dict[int, float]:
     """An upper bound on the excess, for each affordable number of pieces."""
     counts = sorted({_affordable(k, len(form.repeated)) for k in FACTORS})
     hulls = {k: ranges.split_enclosure(form.formula, form.repeated, k) for k in counts}
@@ -206,7 +206,7 @@ def excess_by_split(form: Form) -> dict[int, float]:
 
 
 @quietly
-def excess_by_shrink(form: Form) -> dict[int, float]:
+def excess_by_shrink(form: TypedForm) -> dict[int, float]:
     """The same for each factor of shrinking at which the formula is defined, without splitting."""
     found = {}
     for factor in FACTORS:

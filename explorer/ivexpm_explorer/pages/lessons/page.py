@@ -75,8 +75,7 @@ class LessonsPage(Page):
         }
         self._body = box("ivexpm-lesson", self._build_questions(), self._build_scene())
         tabs = box("ivexpm-lesson-tabs", *self.tabs.values(), LessonScroller())
-        self._exercise_holder = box("ivexpm-exercise-holder")
-        return [tabs, self._body, self._exercise_holder, self.logbook]
+        return [tabs, self._body, self.logbook]
 
     def _build_questions(self) -> w.Widget:
         self.heading = styled(Html(), "ivexpm-lesson-heading")
@@ -99,7 +98,9 @@ class LessonsPage(Page):
         self.next_button = button("Next lesson", "ivexpm-lesson-next", self._open_next)
         self._actions = box("ivexpm-lesson-actions", self.open_button, self.hint, self.next_button)
         words = styled(box("ivexpm-card", self.prose, self._actions), "ivexpm-lesson-words")
-        return box("ivexpm-lesson-live", box("ivexpm-row", *self.figures), self._controls, words)
+        self._exercise_holder = box("ivexpm-exercise-holder")
+        figures = box("ivexpm-row", *self.figures)
+        return box("ivexpm-lesson-live", figures, self._controls, words, self._exercise_holder)
 
     def ready(self) -> None:
         self.state.watch(self._draw_place, "pages")

@@ -8,7 +8,7 @@ import numpy as np
 from ivexpm.analysis.illustrations.form_ranges import End
 from ivexpm.analysis.illustrations.forms import (
     FACTORS,
-    Form,
+    TypedForm,
     excess_by_shrink,
     excess_by_split,
     graph,
@@ -30,7 +30,7 @@ def _drawable(end: End) -> float:
     return float(min(max(end, -FAR), FAR))
 
 
-def _window(forms: Mapping[int, Form]) -> Span:
+def _window(forms: Mapping[int, TypedForm]) -> Span:
     """The values on show. An unbounded enclosure runs to the edge."""
     ends = [end for form in forms.values() for end in (*form.enclosure, *form.true.outer)]
     finite = [float(end) for end in ends if abs(end) < FAR] or [0.0]
@@ -39,7 +39,7 @@ def _window(forms: Mapping[int, Form]) -> Span:
     return min(finite) - room, max(finite) + room
 
 
-def number_line(forms: Mapping[int, Form]) -> Figure:
+def number_line(forms: Mapping[int, TypedForm]) -> Figure:
     left, right = _window(forms)
     marks: list[Mark] = []
     for row, (index, form) in enumerate(forms.items()):
@@ -87,7 +87,7 @@ def graph_figure(outcome: PlaygroundOutcome) -> Figure | None:
         boxes.append(Shapes(LETTERS[index], corners, colour=form_colour(index), notes=()))
         label = "" if curves else "true values"
         curves.append(Line(label, np.linspace(left, right, len(curve)), curve, colour="true"))
-    caption = "Each piece gets a box. A tight box just touches the curve."
+    caption = "A tight box just touches the curve."
     return Figure("The function", name, "value", boxes + curves, caption, y_range=(bottom, top))
 
 
@@ -127,4 +127,4 @@ def excess_figure(outcome: PlaygroundOutcome) -> Figure:
 def _rate(excesses: list[float]) -> str:
     if len(excesses) < 2 or not 0 < excesses[-1] < excesses[-2] < math.inf:
         return ""
-    return f"÷ {about(excesses[-2] / excesses[-1], 2)} at the last doubling"
+    return f"{about(excesses[-2] / excesses[-1], 2)} times less in the last step"

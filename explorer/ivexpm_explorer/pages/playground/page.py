@@ -16,15 +16,19 @@ from ivexpm_explorer.pages.playground.texts import inert
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.playground import MAX_FORMS, PlaygroundInput, PlaygroundOutcome, play
 from ivexpm_explorer.session.state import Settings, State
-from ivexpm_explorer.widgets.parts import UserEdits, box, card, set_class, styled
+from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, set_class, styled
 
 OWN = "Your own formulas"
+IDEA = (
+    "Each step sees intervals, and not where they came from. So a variable that occurs twice can "
+    "widen the result: that is dependency."
+)
 
 
 class PlaygroundPage(Page):
     """Formulas as typed, in interval arithmetic.
 
-    `result` lists a `Form` for each formula, with `lower`, `upper`, `excess`, `is_tight`,
+    `result` lists a `TypedForm` for each formula, with `lower`, `upper`, `excess`, `is_tight`,
     `repeated` and the `true` range; it is None while any input is invalid.
 
     Parameters
@@ -83,7 +87,7 @@ class PlaygroundPage(Page):
         self.step = styled(w.IntSlider(1, 0, 1, description="Steps done"), "ivexpm-factor")
         self._edits.listen(self.step, board.show_steps)
         return [
-            box("ivexpm-card", board.truth),
+            box("ivexpm-card", board.truth, Note("ivexpm-caption", IDEA)),
             box("ivexpm-row", board.line, self.excess),
             card("Step by step, from the leaves up", board.trees, tools=self.step),
         ]

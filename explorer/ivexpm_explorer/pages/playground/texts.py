@@ -6,7 +6,7 @@ from fractions import Fraction
 from html import escape
 
 from ivexpm.analysis.illustrations.form_ranges import End, ProvedRange, Range, width
-from ivexpm.analysis.illustrations.forms import Form, FormStep, interval_of
+from ivexpm.analysis.illustrations.forms import FormStep, TypedForm, interval_of
 from ivexpm.arithmetic.short_text import about, at_least, at_most
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 
@@ -86,12 +86,12 @@ def marked_html(root: FormStep) -> str:
     return html + inert(root.text[done:])
 
 
-def _loss_text(form: Form) -> str:
+def _loss_text(form: TypedForm) -> str:
     low, high = form.loss
     if width(form.enclosure) == math.inf:
         return "no bound at all"
     if form.is_tight:
-        return "tight"
+        return "tight: no excess"
     if math.isinf(low):
         return "but the true range is one number"
     if math.isinf(high):
@@ -102,7 +102,7 @@ def _loss_text(form: Form) -> str:
     return f"{times} times as wide as the true range"
 
 
-def result_html(form: Form, split: int) -> str:
+def result_html(form: TypedForm, split: int) -> str:
     fewer = f" Split into only {form.pieces} each, to limit the work." * (form.pieces < split)
     return f"<b>{range_text(form.enclosure)}</b> {_loss_text(form)}.{fewer}"
 

@@ -3,7 +3,8 @@
 from ivexpm.analysis.illustrations.forms import FormStep
 from ivexpm_explorer.pages.playground.texts import inert, range_text
 
-SYMBOLS = {"-": "−", "*": "×", "/": "÷", "negate": "−"}
+# Words, since a sign between a step's number and its value would read as a formula.
+VERBS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power"}
 
 
 def operations(root: FormStep) -> list[FormStep]:
@@ -16,16 +17,17 @@ def tree_html(root: FormStep, shown: int | None = None) -> str:
 
     def branch(step: FormStep) -> str:
         number = numbers.get(id(step), 0)
-        symbol, operands = SYMBOLS.get(step.node.operation, step.node.operation), step.operands
-        if symbol == "^" and operands[1].node.number is not None:
-            symbol, operands = f"( )<sup>{inert(_bare(operands[1].text))}</sup>", operands[:1]
+        verb, operands = VERBS.get(step.node.operation, step.node.operation), step.operands
+        if verb == "power" and (exponent := operands[1].node.number) is not None:
+            verb = "square" if exponent == 2 else f"power {inert(_bare(operands[1].text))}"
+            operands = operands[:1]
         if not operands:
             kind, body = _leaf(step, root)
         elif shown is not None and number > shown:
-            kind, body = "waiting", f"<i>{number}</i><b>{symbol}</b><span>?</span>"
+            kind, body = "waiting", f"<i>{number}</i><em>{verb}</em><span>?</span>"
         else:
             kind, values = _values(step)
-            body = f"<i>{number}</i><b>{symbol}</b>{values}"
+            body = f"<i>{number}</i><em>{verb}</em>{values}"
         below = f"<ul>{''.join(map(branch, operands))}</ul>" if operands else ""
         return f'<li><div data-kind="{kind}">{body}</div>{below}</li>'
 
