@@ -46,6 +46,17 @@ def serious_findings(page):
     ]
 
 
+def try_the_playground(page):
+    result = page.locator(".ivexpm-form-a").get_by_role("status")
+    expect(result).to_contain_text("[0, 1] 4 times")
+    page.get_by_role("slider", name="Split").press("ArrowRight")
+    expect(result).to_contain_text("[0, 0.5] 2 times")
+    third = page.locator(".ivexpm-form-c input")
+    third.fill("1/x")
+    expect(third).to_have_attribute("aria-invalid", "true")
+    expect(page.locator(".ivexpm-trees")).to_contain_text("which holds 0")
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
     settings = Settings((("0", "1"), ("-k", "[-3, -2]")), parameters="k = 1 ± 10%", page=name)
@@ -58,6 +69,8 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
         expect(
             page.get_by_role("status").filter(has_text=re.compile("Correct|Not quite"))
         ).to_be_visible()
+    elif name == "playground":
+        try_the_playground(page)
     else:
         expect(page.get_by_role("button", name=FOLDS[0], expanded=True)).to_be_visible()
         expect(page.get_by_role("status").locator("p").first).to_be_visible()

@@ -15,7 +15,7 @@ const ATTRIBUTES = {
   ".ivexpm-title": () => ({ role: "heading", "aria-level": 2 }),
   ".ivexpm-error": () => ({ role: "alert" }),
   // A headline is read out when its search has ended, not at each step.
-  ".ivexpm-sentence, .ivexpm-notice, .ivexpm-lesson-reply, .ivexpm-task-text": (note) => ({ role: "status", "aria-busy": note.matches(".ivexpm-verdict:has(progress) *") }),
+  ".ivexpm-sentence, .ivexpm-notice, .ivexpm-lesson-reply, .ivexpm-task-text, .ivexpm-exercise-goal, .ivexpm-form-result": (note) => ({ role: "status", "aria-busy": note.matches(".ivexpm-verdict:has(progress) *") }),
   ".widget-text input, .widget-textarea textarea": (box) => ({ "aria-invalid": box.matches(".ivexpm-invalid *") }),
   ".ivexpm-automatic input": (box) => ({ "aria-label": `${labelOf(box.closest(".ivexpm-option"))}: auto` }),
   ".ivexpm-lesson-tab": (tab) => ({ "aria-current": tab.matches(".ivexpm-current") }),
