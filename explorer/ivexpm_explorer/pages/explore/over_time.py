@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ivexpm import gallery
+from ivexpm import ParametricMatrix, gallery
 from ivexpm.analysis.illustrations.over_time import (
     EnclosuresOverTime,
     MemberCurves,
@@ -51,7 +51,8 @@ def body_of(problem: TypedProblem, entry: Entry) -> Body | None:
         return "tank"
     if len(problem.cells) != 2 or entry[0] or [x.strip() for x in problem.cells[0]] != ["0", "1"]:
         return None
-    pull, friction = getattr(problem.matrix, "box", problem.matrix).mid[1]
+    A = problem.matrix
+    pull, friction = (A.box if isinstance(A, ParametricMatrix) else A).mid[1]
     return "spring" if pull < 0 and friction <= 0 else None
 
 
@@ -118,7 +119,9 @@ def picture_of(
             for k, a, b in zip(proved, lower, upper, strict=True)
         ]
         x = grid.times[proved]
-        marks.append(_bars("Enclosure", x, (lower, upper), notes, colour=band.method, stroke=5))
+        marks.append(
+            _bars("Enclosure", x, (lower, upper), notes, colour=band.method, stroke=5, thin=True)
+        )
     if has_spread.any():
         notes = list(map(_reached_text, texts, low, high))
         if is_smooth:
