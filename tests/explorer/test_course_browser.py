@@ -2,12 +2,15 @@
 
 import json
 import re
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
 from ivexpm_explorer.lessons.discovery import BUILT_IN, discover
 from ivexpm_explorer.lessons.progress import Prediction, read_progress
+from ivexpm_explorer.pages.lessons.text import plain_text
+from ivexpm_explorer.session.saved import from_link
 
 expect = pytest.importorskip("playwright.sync_api").expect
 Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
@@ -15,6 +18,10 @@ Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
 FILES = {name: file for name, file in discover()[0].items() if file.path.parent == BUILT_IN}
 MANUAL = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
 PLAIN, MOVING = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)[:2]
+FIRST_CHOICES = {
+    file.title: [plain_text(choice.text, True) for choice in file.lesson.choices]
+    for file in FILES.values()
+} | {"Uncertain decay": ["Yes", "No"], "Decay in motion": ["2", "e^2"]}
 DOLLARS = r"It costs $5, or $6 with \(x\) and \begin{matrix}1\end{matrix}."
 PROSE, TASK = ".ivexpm-lesson-prose", ".ivexpm-task"
 DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 400, "height": 800}
@@ -48,6 +55,9 @@ def open_lesson(page, title):
     go(page, "Lessons")
     page.locator(".ivexpm-lesson-tab", has_text=title).press("Enter")
     expect(page.locator(".ivexpm-lesson h2")).to_have_text(title)
+    # The choices arrive after the title, and a click on those of the last lesson is lost.
+    choices = page.locator(".ivexpm-quiz").first.locator(".ivexpm-lesson-choices button")
+    expect(choices).to_have_text(FIRST_CHOICES[title])
 
 
 def answer(page, number, index):
@@ -69,7 +79,7 @@ def test_a_lesson_from_the_keyboard(course, name):
     course.locator(".ivexpm-toolbar").scroll_into_view_if_needed()
     expect(course.locator(".ivexpm-lesson .ivexpm-plot-area").first).to_be_in_viewport(ratio=1)
     expect(course.locator(".ivexpm-lesson-tab.ivexpm-current")).to_be_in_viewport()
-    assert course.locator(".ivexpm").evaluate("root => root.scrollWidth") <= PHONE["width"]
+    course.wait_for_function(f"document.querySelector('.ivexpm').scrollWidth <= {PHONE['width']}")
     course.set_viewport_size(DESKTOP)
     for number, question in enumerate(lesson.questions):
         expect(course.locator(".ivexpm-quiz:visible")).to_have_count(number + 1)
@@ -86,7 +96,60 @@ def test_a_lesson_from_the_keyboard(course, name):
     expect(prose).not_to_have_js_property("textContent", words)
     expect(figure).not_to_have_js_property("innerHTML", drawing)
 
-    opened = FILES[name].scene(values[abs(index - 1)]).explore
+    scene = FILES[name].scene(values[abs(index - 1)])
+    if scene.playground:
+        do_on_the_playground(course, scene.playground)
+    if opened := scene.explore:
+        do_on_its_page(course, lesson, opened)
+    expect(course.locator(".ivexpm-lesson-tab.ivexpm-current.ivexpm-ticked")).to_be_visible()
+
+
+def do_on_the_playground(course, playground):
+    exercise, solved = course.locator(".ivexpm-exercise"), playground.solved()
+    intervals, forms = (exercise.locator(f".ivexpm-{p} input") for p in ("variables", "form"))
+    expect(intervals).to_have_value(playground.variables)
+    expect(forms.first).to_have_value(playground.formulas[0])
+    expect(exercise.locator(".ivexpm-exercise-goal")).not_to_contain_text("Done.")
+    intervals.fill(solved.variables)
+    for index, text in enumerate(solved.formulas):
+        forms.nth(index).fill(text)
+    expect(exercise.locator(".ivexpm-exercise-goal")).to_contain_text("Done.")
+    expect_typeset(exercise)
+
+
+def type_solution(course, opened):
+    """Change, control by control, what differs between the arrival and the solution."""
+    before, after = opened.applied(), opened.solved().applied()
+    page = course.locator(f".ivexpm-page-{opened.page}")
+
+    def change(control, old, new):
+        if old != new:
+            if old is not None:
+                expect(control).to_have_value(str(old))
+            control.fill(str(new))
+
+    if after.parameters and not before.parameters:
+        page.get_by_text("Parameters shared by cells", exact=True).click()
+    change(page.locator(".ivexpm-parameters textarea"), before.parameters, after.parameters)
+    for index, texts in enumerate(zip(chain(*before.cells), chain(*after.cells), strict=True)):
+        change(page.locator(".ivexpm-cell input").nth(index), *texts)
+    change(page.locator(".ivexpm-time .ivexpm-number input"), before.time, after.time)
+    for name, value in after.options.items():
+        numbers = page.locator(f".ivexpm-option-{name} .ivexpm-number input")
+        expect(numbers).to_have_count(2 if (after.method, name) == ("pade", "order") else 1)
+        for number in numbers.all():
+            change(number, before.options[name], value)
+            number.press("Tab")
+    for name, value in opened.task.solution.get("values", {}).items():
+        control = page.locator(f".ivexpm-simulate-{name}")
+        if name == "steps":
+            expect(control).to_contain_text(str(opened.values[name]))
+            control.locator(".noUi-handle").press("Home")  # The solution is the fewest steps.
+        else:
+            change(control.locator("input"), opened.values[name], value)
+
+
+def do_on_its_page(course, lesson, opened):
     course.get_by_role("button", name=f"Open in {opened.page.title()}").press("Enter")
     expect(course.locator(f".ivexpm-page-{opened.page}")).to_be_visible()
     cells = opened.changes()["cells"]
@@ -95,16 +158,34 @@ def test_a_lesson_from_the_keyboard(course, name):
     expect(course.locator(TASK)).to_contain_text(lesson.title)
     expect(course.locator(TASK)).to_be_in_viewport(ratio=0.99)
     expect_typeset(course.locator(TASK))
+    if opened.task:
+        expect(course.locator(TASK)).not_to_contain_text("Done.")
+        type_solution(course, opened)
+        expect(course.locator(TASK)).to_contain_text("Done.", timeout=90_000)
     course.get_by_role("button", name="Back to the lesson").press("Enter")
     expect(course.locator(".ivexpm-lesson h2")).to_have_text(lesson.title)
     expect(course.locator(TASK)).to_be_hidden()
 
 
-def test_no_method_is_offered_while_a_task_is_to_do(course):
+def test_a_copied_link_asks_the_question_again(course):
     open_lesson(course, FILES["1_dependency"].title)
+    expect(answer(course, 0, 2)).to_contain_text("Correct.")
+    for action, has_answers in (("Copy with my answers", True), ("Copy link", False)):
+        course.locator(".ivexpm-tools summary", has_text="Share").click()
+        course.get_by_role("button", name=action).click()
+        expect(copied := course.locator(".ivexpm-copied")).to_be_visible()
+        link = copied.locator("textarea").input_value()
+        values = from_link(link.split("#")[1]).pages["lessons"]
+        assert (values["lesson"], "predictions" in values) == ("1_dependency", has_answers)
+        copied.get_by_role("button", name="Close").click()
+    expect(course).to_have_url(link)
+
+
+def test_no_method_is_offered_while_a_task_is_to_do(course):
+    open_lesson(course, FILES["10_horizons"].title)
     answer(course, 0, 0)
     course.get_by_role("button", name="Open in Explore").press("Enter")
-    expect(course.locator(TASK)).to_contain_text("Find a method")
+    expect(course.locator(TASK)).to_contain_text("Keep the affine method")
     offer = course.locator(".ivexpm-cure:not(.ivexpm-hidden, .ivexpm-busy)")
     expect(offer).to_contain_text("Switch to it")
     expect(offer).to_be_hidden()
