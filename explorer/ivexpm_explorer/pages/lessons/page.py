@@ -10,7 +10,7 @@ from typing import Any
 import anywidget
 import ipywidgets as w
 
-from ivexpm_explorer.lessons.discovery import discover
+from ivexpm_explorer.lessons.discovery import discover, numbered_titles
 from ivexpm_explorer.lessons.lesson import MOST_FIGURES, Lesson, Scene
 from ivexpm_explorer.lessons.progress import Prediction, StudentProgress
 from ivexpm_explorer.pages.base import Job, Page
@@ -70,8 +70,8 @@ class LessonsPage(Page):
         self.logbook = Logbook(self.files, self.lock, self._forget)
         self.task_bar = TaskBar(self.state, self.files, self.store, self._finish_task)
         self.tabs = {
-            name: button(f"{number}. {file.title}", "ivexpm-lesson-tab", partial(self._open, name))
-            for number, (name, file) in enumerate(self.files.items(), 1)
+            name: button(title, "ivexpm-lesson-tab", partial(self._open, name))
+            for name, title in numbered_titles(self.files).items()
         }
         self._body = box("ivexpm-lesson", self._build_questions(), self._build_scene())
         tabs = box("ivexpm-lesson-tabs", *self.tabs.values(), LessonScroller())
