@@ -29,7 +29,7 @@ ROUNDING_SHARE = 1e-14  # of the values' size: an excess below this is put down 
 
 
 def _is_tight(enclosure: Range, true: ProvedRange) -> bool:
-    size = float(max(map(abs, true.outer)))
+    size = float(max(-true.outer[0], true.outer[1]))
     allowed = TIGHT * float_down(Fraction(ranges.width(true.inner))) + ROUNDING_SHARE * size
     return ranges.excess(enclosure, true.inner) <= allowed < math.inf
 

@@ -33,7 +33,7 @@ def _drawable(end: End) -> float:
 def _window(forms: Mapping[int, TypedForm]) -> Span:
     """The values on show. An unbounded enclosure runs to the edge."""
     ends = [end for form in forms.values() for end in (*form.enclosure, *form.true.outer)]
-    finite = [float(end) for end in ends if abs(end) < FAR] or [0.0]
+    finite = [float(end) for end in ends if -FAR < end < FAR] or [0.0]
     margin = 0.05 if len(finite) == len(ends) else 0.5
     room = margin * (max(finite) - min(finite) or abs(finite[0]) or 1)
     return min(finite) - room, max(finite) + room
