@@ -127,4 +127,4 @@ def excess_figure(outcome: PlaygroundOutcome) -> Figure:
 def _rate(excesses: list[float]) -> str:
     if len(excesses) < 2 or not 0 < excesses[-1] < excesses[-2] < math.inf:
         return ""
-    return f"{about(excesses[-2] / excesses[-1], 2)} times less in the last step"
+    return f"last step: divided by {about(excesses[-2] / excesses[-1], 2)}"
