@@ -103,8 +103,14 @@ def enclose(
     checkpoint()
     method = find_method(name)
     run = Run(problem, method.check(options), Trace(tracing), **modes)
+    return run_method(method, run), run
+
+
+def run_method(method: Method, run: Run) -> IntervalMatrix:
+    """If this raises an error, `run` still holds the options that were resolved before it."""
+    problem = run.problem
     if problem.size == 0:
-        return IntervalMatrix(np.zeros((0, 0))), run
+        return IntervalMatrix(np.zeros((0, 0)))
     a = _start(method, run)
     # A set that holds the transpose of each member has a symmetric hull.
     symmetric = problem.is_closed_under_transposition and not run.drop_remainder
@@ -123,7 +129,7 @@ def enclose(
     result = as_matrix(x)
     if not run.trace.steps:
         run.trace.record("result", box_of(result))
-    return result, run
+    return result
 
 
 def _start(method: Method, run: Run) -> Arithmetic:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.arithmetic.recording import named
+from ivexpm.arithmetic.rounding import float_up
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.norms import Norm, norm_bound
@@ -29,7 +30,9 @@ def scale_and_square(
     bound = finite_norm(a, run.choose("norm", norm))
     squarings = run.choose("squarings", squarings_for(bound.value, target) if target else 0)
     kind = run.choose("square", square)
-    x = approximant(a / 2**squarings, bound.halved(squarings))
+    scaled_norm = bound.halved(squarings)
+    run.trace.scaled_norm = float_up(scaled_norm.value)  # known even if the approximant refuses it
+    x = approximant(a / 2**squarings, scaled_norm)
     if run.symmetric and isinstance(x, Ball):  # symmetric bounds square in half the time
         x = x.mirrored()
     return square_repeatedly(x, squarings, kind, run)
