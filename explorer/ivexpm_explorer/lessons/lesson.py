@@ -29,6 +29,7 @@ from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.lessons.playground import PlaygroundAttempt
 from ivexpm_explorer.plots.drawing import Figure, Handle, Span
+from ivexpm_explorer.session.former import with_former_norm
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.playground import (
     MAX_FORMS,
@@ -196,7 +197,8 @@ class OpenInExplore:
     `page` may also be "compare", "bounds" or "simulate", and the button is named after it. `values`
     replace that page's own, as a state of version 1 holds them under "pages": for Simulate, those
     of `session.simulation.DEFAULTS`, such as `{"start": "1 0", "end": "10", "C": "1 0",
-    "limits": "[-1, 1.2]"}`; for Bounds, those of `pages.bounds.page.ALLOWED`.
+    "limits": "[-1, 1.2]"}`; for Bounds, those of `pages.bounds.results.ALLOWED`, where the norm
+    is chosen by hand unless `"follow"` is True.
     """
 
     matrix: Any
@@ -229,7 +231,8 @@ class OpenInExplore:
         if self.page == "explore" and not self.values:
             return arrived
         arrived = replace(arrived, pages={**arrived.pages, self.page: dict(self.values)})
-        return with_former_start(arrived)  # A lesson keeps the meaning that it was written with.
+        # A lesson keeps the meaning that it was written with.
+        return with_former_norm(arrived) if self.page == "bounds" else with_former_start(arrived)
 
     def solved(self) -> "OpenInExplore":
         """With the task's `solution` put in."""

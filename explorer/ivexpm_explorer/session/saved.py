@@ -9,11 +9,11 @@ from urllib.parse import unquote
 
 from ivexpm import IvexpmError
 from ivexpm.enclosures import REGISTRY
-from ivexpm_explorer.session.starts import with_former_start
+from ivexpm_explorer.session.former import fits_version_1, from_version_1
 from ivexpm_explorer.session.state import DIGITS, PAGES, Settings
 
 FORMAT = "ivexpm-state"
-VERSION = 2  # In 1, an empty start on the Simulate page was never rest.
+VERSION = 2  # In 1, an empty start on Simulate was never rest, and Bounds did not follow tA.
 LINK_PREFIX = "state="
 MAX_LINK_LETTERS = 8000  # what mail and chat programs can be trusted to keep whole
 MAX_LINK_BYTES = 2**20  # once expanded
@@ -30,7 +30,7 @@ FIELDS = tuple(item.name for item in fields(Settings))
 
 def to_json(settings: Settings) -> str:
     """Version 1 wherever that means the same, so that an older ivexpm opens it too."""
-    version = 1 if with_former_start(settings) == settings else VERSION
+    version = 1 if fits_version_1(settings) else VERSION
     data = {"format": FORMAT, "version": version} | {n: getattr(settings, n) for n in FIELDS}
     return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
@@ -59,7 +59,7 @@ def from_json(text: str) -> Settings:
     _mark_unnamed_lesson(data)
     settings = Settings(**data)
     _check_options(settings)
-    return with_former_start(settings) if version == 1 else settings
+    return from_version_1(settings) if version == 1 else settings
 
 
 def without_answers(settings: Settings) -> Settings:

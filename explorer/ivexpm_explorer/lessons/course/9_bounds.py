@@ -1,8 +1,6 @@
-"""Four approximations to exp(A), and the bound on the error of each."""
+"""Stopping the series leaves an error, and Liou's bound says how large it can be."""
 
 from functools import cache
-
-import numpy as np
 
 from ivexpm import bounds, parse
 from ivexpm.analysis.illustrations.bound_study import BoundStudy
@@ -20,107 +18,77 @@ from ivexpm_explorer.lessons import (
     Slider,
     Task,
 )
-from ivexpm_explorer.session.text import at_most
+from ivexpm_explorer.lessons.course._truncation import SPRING, TIME, followed_runs
+from ivexpm_explorer.session.text import about, at_most
 
-MATRIX = "0 1; -1 -0.25"
-STUDY = BoundStudy(parse(MATRIX))
+STUDY = BoundStudy(parse("0 1; -1 -0.25"))
 ORDERS = list(range(1, 17))
 NORMS = [k / 10 for k in range(1, 21)]
 VIEW, ROUNDING = (1e-20, 1e4), 2.0**-53
-# By the name of the bound: its title, and the method whose colour it takes.
-BOUNDS = {
-    "liou": ("Liou", "scaling-squaring"),
-    "pade": ("Padé", "pade"),
-    "contour": ("Contour", "contour"),
-    "chebyshev": ("Chebyshev", "chebyshev"),
-}
+COLOUR = "scaling-squaring"
 
 
 @cache
-def bound(name: str, norm: float, order: int) -> float:
-    return float(getattr(bounds, name)(norm, order))
+def across_norms(order: int) -> list[float]:
+    return [bounds.liou(norm, order) for norm in NORMS]
 
 
-def has_small_contour_bound(attempt: Attempt) -> bool:
-    chosen = attempt.values
-    norm, nodes = chosen.get("norm", 0.5), chosen.get("order", 9)
-    return chosen.get("bound") == "contour" and nodes <= 20 and bounds.contour(norm, nodes) < 1e-12
+def is_scaled_enough(attempt: Attempt) -> bool:
+    runs = followed_runs(attempt, "liou")
+    return runs is not None and runs.order == 3 and runs.at("liou").is_negligible
 
 
 def scene(order: int, points: dict[str, tuple[float, float]]) -> Scene:
     norm = points["α"][0]
-    here = {name: STUDY.point(name, norm, order) for name in BOUNDS}
-    liou, pade, contour, chebyshev = (at_most(point.bound, 2) for point in here.values())
-    by_norm, by_order, errors = [], [], []
-    for name, (title, colour) in BOUNDS.items():
-        across_norms = [bound(name, a, order) for a in NORMS]
-        across_orders = [bound(name, norm, d) for d in ORDERS]
-        by_norm.append(Line(title, NORMS, across_norms, colour=colour, bound="upper"))
-        by_order.append(Line(title, ORDERS, across_orders, colour=colour, bound="upper"))
-        errors.append(Dots("", order, here[name].actual, 4, colour=colour))
-
-    def rounding(span: list[float]) -> Line:
-        return Line("rounding", span, [ROUNDING] * 2, dashed=True, colour="muted", given=True)
-
-    if np.isfinite(here["contour"].bound):
-        contour = f"its bound is **{contour}**"
-    else:
-        contour = "here it has **no bound**"
+    here = STUDY.point("liou", norm, order)
+    marks = [
+        Line("Liou's bound", NORMS, across_norms(order), colour=COLOUR, bound="upper"),
+        Dots("actual error, for a spring", norm, here.actual, 4, colour="ink"),
+        Line("rounding", [0, 2], [ROUNDING] * 2, dashed=True, colour="muted", given=True),
+    ]
     return Scene(
         figures=[
             Figure(
-                f"Bounds at order {order}",
+                f"The error of stopping at order {order}",
                 "norm α",
-                "bound",
-                [*by_norm, rounding([0, 2])],
+                "error",
+                marks,
                 "Drag α sideways. Below the dashed line, rounding matters more.",
                 log_y=True,
                 x_range=(0, 2.1),
                 y_range=VIEW,
                 cursor=norm,
-            ),
-            Figure(
-                f"Bounds at norm {norm:g}",
-                "order d",
-                "bound",
-                [*by_order, *errors, rounding([1, 16])],
-                "The dots are the actual errors for one matrix, each below its bound.",
-                log_y=True,
-                y_range=VIEW,
-                cursor=order,
-            ),
+            )
         ],
         prose=[
-            "**Liou** bounds the tail of Taylor's series by a geometric series. For "
-            rf"$\alpha = {norm:g}$ and $d = {order}$ that gives **{liou}**:",
+            r"The first term left out is at most $\alpha^{d+1}/(d+1)!$, and each later one is "
+            r"at most $\alpha/(d+2)$ times the one before. Their sum is **Liou's bound**:",
             r"$$\frac{\alpha^{d+1}}{(d+1)!} \cdot \frac{1}{1 - \alpha/(d+2)}$$",
-            "**Padé** divides two polynomials, $p/q$, and so matches twice as many terms. What "
-            rf"is left of $q(A)\exp(A) - p(A)$ is at most **{pade}**. The price is a division.",
-            "**Contour** averages over $d$ points, or nodes, on a unit circle, which must surround "
-            rf"the eigenvalues of $A$. That is sure only for $\alpha < 1$, and {contour}.",
-            "**Chebyshev** spreads its error evenly over $[-1, 1]$ instead of being perfect at "
-            f"0. Its bound, **{chebyshev}**, does not vanish as $A$ shrinks.",
+            rf"For $\alpha = {norm:g}$ and $d = {order}$ that is **{at_most(here.bound, 2)}**. It "
+            f"holds for every matrix of this norm; the spring's error is {about(here.actual, 2)}.",
         ],
         explore=OpenInExplore(
-            MATRIX,
-            "Bounds shows each formula beside its actual error. It opens on the contour rule, at "
-            r"$\alpha = 0.5$.",
+            SPRING,
+            "Bounds shows what Liou's bound adds to the spring's enclosure. Each squaring halves "
+            r"$\alpha$ first.",
+            t=TIME,
+            options={"order": 3, "squarings": 0},
             page="bounds",
-            values={"bound": "contour", "order": order, "norm": 0.5},
+            values={"follow": True},
             task=Task(
-                "Bring the contour bound below $10^{-12}$ with at most 20 nodes.",
-                has_small_contour_bound,
-                "A small norm does it, which is why this method scales $A$ down so far.",
-                solution={"values": {"order": 20, "norm": 0.05}},
+                "Keep the order at 3, and make Liou's bound negligible by shrinking the norm.",
+                is_scaled_enough,
+                "Each halving divides the bound by about 16, and its squaring only doubles it.",
+                solution={"options": {"order": 3, "squarings": 5}},
             ),
         ),
-        numbers=here,
+        numbers={"liou": here},
     )
 
 
 LESSON = Lesson(
     version=2,
-    title="Four error bounds",
+    title="Stopping the series",
     setting=r"A computer must stop the series for $\exp(A)$ at some power $d$, the **order**. To "
     "stay an enclosure, the result is widened by a proved **bound** on all that was left out. "
     r"Such a bound needs only the size of $A$: its **norm** $\alpha$, the largest sum of "
@@ -136,13 +104,14 @@ LESSON = Lesson(
             correct=True,
         ),
     ],
+    # Links hold answers by their place, so the right ones stay where they are.
     more_questions=[
         Question(
-            r"Drag $\alpha$ beyond 1. Which bound gives up, at any order?",
+            r"Drag $\alpha$ beyond 1. Does the bound give up?",
             [
-                Choice("Liou", r"It only needs $d + 2 > \alpha$."),
-                Choice("Padé", "It grows, but holds for every norm."),
-                Choice("Contour", "An eigenvalue might lie outside the circle.", correct=True),
+                Choice("Yes, at any order", r"The powers of $\alpha$ grow, but $d!$ grows faster."),
+                Choice("It holds, but more terms no longer help", "Raise the order and watch."),
+                Choice("No, it takes more terms", r"It only needs $d + 2 > \alpha$.", correct=True),
             ],
         ),
         Question(
@@ -156,5 +125,5 @@ LESSON = Lesson(
     slider=Slider("Order d", ORDERS, start=8, play=True, seconds=5),
     points=[Point("α", 0.5, 1e-18, x_range=(NORMS[0], NORMS[-1]), step=0.1)],
     scene=scene,
-    takeaway="With a small norm and enough terms, any of the four makes truncation negligible.",
+    takeaway="A smaller norm or a higher order makes the error of stopping as small as you like.",
 )

@@ -1,43 +1,51 @@
-"""The Bounds page: each truncation bound beside the error that it bounds."""
+"""The Bounds page: what truncation costs on tA, or each bound at a norm chosen by hand."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
 from ivexpm.analysis.illustrations.bound_study import LARGEST_ACTUAL, MAX_ORDER, BoundStudy, Point
-from ivexpm.analysis.sweeps import coarse_first
-from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm.analysis.illustrations.truncation_costs import METHODS, TruncationCosts
 from ivexpm_explorer.pages.base import Job, Page
+from ivexpm_explorer.pages.bounds import costs
 from ivexpm_explorer.pages.bounds.bound_error import error_figure
+from ivexpm_explorer.pages.bounds.results import (
+    ALLOWED,
+    NORMS,
+    SECONDS,
+    BoundsChoice,
+    BoundsResult,
+    FollowedResult,
+    by_hand,
+    following,
+    fullest,
+    read_choice,
+)
 from ivexpm_explorer.pages.bounds.spectrum import contour_figure, ellipse_figure
-from ivexpm_explorer.pages.bounds.texts import TEXTS
+from ivexpm_explorer.pages.bounds.texts import TEXTS, BoundText
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.evaluation import TypedProblem
-from ivexpm_explorer.session.state import PROBLEM_FIELDS, Settings
+from ivexpm_explorer.session.state import Settings
 from ivexpm_explorer.session.text import about, at_most
 from ivexpm_explorer.widgets.clickable import Clickable, button
 from ivexpm_explorer.widgets.pacing import paced
-from ivexpm_explorer.widgets.parts import Note, UserEdits, box, card, method_colour, styled
+from ivexpm_explorer.widgets.parts import (
+    Note,
+    UserEdits,
+    box,
+    card,
+    method_colour,
+    set_class,
+    styled,
+)
 from ivexpm_explorer.widgets.still import table_html
 
-SECONDS = 14.0  # within the worker's limit, so that what was reached stays on show
-ORDERS = tuple(range(1, MAX_ORDER + 1))
-SMALL_NORMS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
-NORMS = (*SMALL_NORMS, 1, 1.5, 2, 3, 5, 7, 10, 16)
-STEPS = tuple(2**k for k in range(11))
-ALLOWED: dict[str, Sequence[Any]] = {
-    "bound": tuple(TEXTS),
-    "order": ORDERS,
-    "norm": NORMS,
-    "steps": STEPS,
-    "zoom": (False, True),
-}
 LABELS = {"order": "Order d", "norm": "Norm α", "steps": "Steps s"}
 WHICH_ERROR = (
     "A method replaces the exponential, an endless sum, by a shorter formula. Each bound here "
@@ -45,46 +53,19 @@ WHICH_ERROR = (
 )
 
 
-class BoundsChoice(NamedTuple):
-    bound: str = "liou"
-    order: int = 9
-    norm: float = 0.5
-    steps: int = 4
-    zoom: bool = False
-
-
-def read_choice(values: Mapping[str, Any]) -> tuple[BoundsChoice, list[str]]:
-    """The stored choice, and the names of the values in it that had to be replaced."""
-    given = {name: values[name] for name in ALLOWED if name in values}
-    good = {k: ALLOWED[k][ALLOWED[k].index(v)] for k, v in given.items() if v in ALLOWED[k]}
-    return BoundsChoice(**good), [name for name in given if name not in good]
-
-
-@dataclass(frozen=True)
-class BoundsResult:
-    """Points (bound, actual, rounding): the chosen bound along each axis, and all at the choice."""
-
-    choice: BoundsChoice
-    study: BoundStudy
-    spectrum: np.ndarray
-    by_order: Mapping[float, Point]
-    by_norm: Mapping[float, Point]
-    by_bound: Mapping[str, Point]
-    cut_short: bool = False
-
-
 class BoundsPage(Page):
-    """Truncation bounds against order and norm. It takes the arguments of `Explorer`.
+    """Truncation bounds, and what they add to the width. It takes the arguments of `Explorer`.
 
     Attributes
     ----------
     matrix, method
-        Writable and observable, as on every page. The bounds do not depend on the method.
-    result : BoundsResult or None
+        Writable and observable, as on every page. The method sets the order and the squarings.
+    result : FollowedResult, BoundsResult or None
+        The second while the norm is chosen by hand.
     """
 
     name = "bounds"
-    watched = PROBLEM_FIELDS
+    has_picker = True
 
     def build_controls(self) -> Sequence[w.Widget]:
         self._edits = UserEdits()
@@ -98,10 +79,17 @@ class BoundsPage(Page):
             self._edits.listen(slider, partial(self._choose, name))
         self.scaling = Note("ivexpm-caption")
         self.large = Note("ivexpm-notice")
-        return [card("Where to look", *self.sliders.values(), self.scaling, self.large)]
+        self.by_hand = w.Checkbox(description="Choose the norm α by hand", indent=False)
+        self._edits.listen(self.by_hand, lambda is_on: self.store(follow=False if is_on else None))
+        self._hand_controls = box("ivexpm-stack")
+        return [styled(box("ivexpm-card", self.by_hand, self._hand_controls), "ivexpm-by-hand")]
 
     def build_outputs(self) -> Sequence[w.Widget]:
         self._study: tuple[TypedProblem, BoundStudy] | None = None
+        self._runs: tuple[Any, TruncationCosts] | None = None
+        self._drawn: TruncationCosts | None = None  # those in the two figures
+        self._followed: FollowedResult | None = None
+        self.cards = Clickable("ivexpm-costs", self._pick)
         self.tabs = Clickable("ivexpm-pills", partial(self._choose, "bound"))
         self.summary = styled(w.HTML(), "ivexpm-sentence")
         self.formula = styled(w.HTMLMath(), "ivexpm-formula")
@@ -114,47 +102,45 @@ class BoundsPage(Page):
         self.ellipse = styled(FigureCard(self.zoom), "ivexpm-ellipse")
         self.table = Clickable("ivexpm-ranking", partial(self._choose, "bound"))
         self.table_caption = Note("ivexpm-caption")
-        head = (self.tabs, self.summary, self.formula, self.condition, self.substitute)
-        return [
-            box("ivexpm-card", *head),
-            box("ivexpm-row", self.by_order, self.by_norm),
+        formula = self.formula, self.condition
+        curves = box("ivexpm-row", self.by_order, self.by_norm)
+        self._following_view = [
+            box("ivexpm-card", self.summary, self.cards, self.large),
+            curves,
+            box("ivexpm-card", *formula),
+        ]
+        self._hand_view = [
+            box("ivexpm-card", self.tabs, self.summary, *formula, self.substitute, self.large),
+            curves,
             box("ivexpm-row", self.contour, self.ellipse),
             card("All bounds at this order and norm", self.table, self.table_caption),
         ]
+        return self._following_view if read_choice(self.values)[0].follow else self._hand_view
 
     def ready(self) -> None:
         self.state.watch(self._show_choice, "pages")
 
-    def compute(self, settings: Settings, job: Job) -> BoundsResult:
+    def compute(self, settings: Settings, job: Job) -> Any:
         problem = TypedProblem.of(settings)
         choice, _ = read_choice(settings.pages.get(self.name, {}))
+        draw = paced(job.partial)
+
+        def report(result: Any) -> None:
+            job.progress(None, "Computing bounds")
+            draw(result)
+
+        if choice.follow:
+            asked = problem, settings.method, settings.options
+            if self._runs is None or self._runs[0] != asked:
+                self._runs = asked, TruncationCosts(problem.matrix, problem.time, *asked[1:])
+            return fullest(following(problem, self._runs[1], choice), report)
         if self._study is None or self._study[0] != problem:
             self._study = problem, BoundStudy(problem.matrix, problem.time)
-        study, draw = self._study[1], paced(job.partial)
-        name, order, norm, steps, _ = choice
-        here = study.point(name, norm, order, steps)
-        result = BoundsResult(
-            choice, study, study.spectrum(name, norm), {order: here}, {norm: here}, {name: here}
-        )
-        tasks: list[tuple[str, Any, tuple[str, float, int]]] = [
-            *(("by_order", ORDERS[k], (name, norm, ORDERS[k])) for k in coarse_first(len(ORDERS))),
-            *(("by_norm", NORMS[k], (name, NORMS[k], order)) for k in coarse_first(len(NORMS))),
-            *(("by_bound", other, (other, norm, order)) for other in TEXTS),
-        ]
-        try:
-            with time_limit(SECONDS):
-                for done, (part, key, arguments) in enumerate(tasks):
-                    job.progress(done / len(tasks), "Computing bounds and errors")
-                    draw(result)
-                    point = study.point(*arguments, steps)
-                    grown: Any = {part: {**getattr(result, part), key: point}}
-                    result = replace(result, **grown)
-        except Interrupted:
-            checkpoint()  # a newer edit is not a lack of time
-            return replace(result, cut_short=True)
-        return result
+        return fullest(by_hand(self._study[1], choice), report)
 
     def result_html(self) -> str:
+        if isinstance(self.result, FollowedResult):
+            return self.summary.value + costs.still_html(self.result)
         choice, points = self.result.choice, self.result.by_bound
         related = self.result.study.is_substitute
         rows = (
@@ -164,16 +150,41 @@ class BoundsPage(Page):
         title = f"Bounds at order {choice.order}, with the midpoint scaled to norm {choice.norm}"
         return self.summary.value + table_html(title, rows)
 
-    def show(self, value: BoundsResult) -> None:
-        name, order, norm, steps, zoom = value.choice
-        text, study = TEXTS[name], value.study
-        self.summary.value = _summary(text.title, value.by_bound[name])
+    def show(self, value: BoundsResult | FollowedResult) -> None:
+        if isinstance(value, FollowedResult):
+            self._show_following(value)
+        else:
+            self._show_by_hand(value)
+
+    def _show_following(self, value: FollowedResult) -> None:
+        self._followed = value
+        self.results.children = self._following_view
+        self.picker.show_chosen(value.runs.method, value.runs.resolved)
+        self.summary.value = costs.summary_html(value)
+        self.cards.html = costs.cards_html(value)
+        self.large.say(f"The runs were stopped after {SECONDS:g} s." * value.cut_short)
+        self._show_formula(TEXTS[costs.selected(value)])
+        if len(value.costs) == len(METHODS) and value.runs is not self._drawn:
+            self._drawn = value.runs
+            self.by_order.show(costs.order_figure(value))
+            self.by_norm.show(costs.squarings_figure(value))
+
+    def _show_formula(self, text: BoundText) -> None:
         self.formula.value = " ".join(
             rf"<span>\(\displaystyle {escape(x)}\)</span>" for x in text.formula
         )
         self.condition.value = (
-            f"<b>Holds for:</b> {escape(text.condition)}. <span>{escape(text.about)}</span>"
+            f"<b>{text.title} holds for:</b> {escape(text.condition)}. "
+            f"<span>{escape(text.about)}</span>"
         )
+
+    def _show_by_hand(self, value: BoundsResult) -> None:
+        name, order, norm, steps, zoom, _ = value.choice
+        text, study = TEXTS[name], value.study
+        self._drawn = None
+        self.results.children = self._hand_view
+        self._show_formula(text)
+        self.summary.value = _summary(text.title, value.by_bound[name])
         self.substitute.say(text.substitute if study.is_substitute(name) else "")
         self.scaling.say(
             "X is the midpoint of tA, scaled to ‖X‖∞ = α; unscaled, its norm is "
@@ -203,9 +214,18 @@ class BoundsPage(Page):
             "formula bounds." + related * any(map(study.is_substitute, TEXTS))
         )
 
-    def _choose(self, name: str, value: Any) -> None:
+    def _choose(self, name: str, value: Any, follow: bool | None = False) -> None:
         if value in ALLOWED[name]:
-            self.store(**{**dict.fromkeys(read_choice(self.values)[1]), name: value})
+            damaged = dict.fromkeys(read_choice(self.values)[1])
+            self.store(**{**damaged, name: value, "follow": follow})
+
+    def _pick(self, key: str) -> None:
+        """A bound's name shows its formula, and a remedy is taken with its method."""
+        remedy = costs.remedies_by_key(self._followed).get(key) if self._followed else None
+        if remedy:
+            self.state.update(method=remedy.method, options=remedy.options)
+        else:
+            self._choose("bound", key, follow=None)
 
     def _show_choice(self) -> None:
         choice, damaged = read_choice(self.values)
@@ -214,6 +234,11 @@ class BoundsPage(Page):
         with self._edits.muted():
             for name, control in {**self.sliders, "zoom": self.zoom}.items():
                 control.value = getattr(choice, name)
+            self.by_hand.value = not choice.follow
+        self._hand_controls.children = (
+            [] if choice.follow else [*self.sliders.values(), self.scaling]
+        )
+        set_class(self.picker, "ivexpm-unused", not choice.follow)
         self.tabs.html = "".join(
             button(name, text.title, method_colour(text.method), name == choice.bound)
             for name, text in TEXTS.items()

@@ -1,0 +1,24 @@
+"""What states of version 1 and lessons' `values` mean by the values that they leave out."""
+
+from dataclasses import replace
+
+from ivexpm_explorer.session.starts import with_former_start
+from ivexpm_explorer.session.state import Settings
+
+
+def with_former_norm(settings: Settings) -> Settings:
+    """Whoever was on the Bounds page, or had set anything there, chose the norm by hand."""
+    values = settings.pages.get("bounds", {})
+    if not values and settings.page != "bounds":
+        return settings
+    return replace(settings, pages={**settings.pages, "bounds": {"follow": False, **values}})
+
+
+def from_version_1(settings: Settings) -> Settings:
+    return with_former_norm(with_former_start(settings))
+
+
+def fits_version_1(settings: Settings) -> bool:
+    """Whether a reader of version 1 would show the same."""
+    follows = settings.pages.get("bounds", {}).get("follow")
+    return not follows and from_version_1(settings) == settings
