@@ -215,7 +215,9 @@ class OpenInExplore:
 
     def __post_init__(self) -> None:
         Settings(**self.changes())
-        if self.page not in (pages := [page for page in PAGES if page != "lessons"]):
+        if self.page not in (
+            pages := [page for page in PAGES if page not in ("playground", "lessons")]
+        ):
             raise IvexpmError(f"page must be one of {', '.join(pages)}, not {self.page!r:.40}.")
         if not isinstance(self.task, Task | None):
             raise IvexpmError(f"task must be a Task, not {self.task!r:.60}.")
