@@ -129,7 +129,9 @@ def test_uploads_downloads_and_navigation(app):
     expect(page.locator(MESSAGE)).to_be_hidden()
 
     buttons = page.get_by_role("navigation", name="Pages").get_by_role("button")
-    expect(buttons).to_have_text(["Explore", "Compare", "Bounds", "Simulate", "Lessons"])
+    expect(buttons).to_have_text(
+        ["Explore", "Compare", "Bounds", "Simulate", "Playground", "Lessons"]
+    )
     for name in ("compare", "bounds", "simulate", "lessons", "explore"):
         buttons.get_by_text(name).press("Enter")
         expect(page.locator(f".ivexpm-page-{name}")).to_be_visible()
