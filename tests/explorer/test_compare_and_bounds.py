@@ -12,7 +12,7 @@ from ivexpm.analysis import comparison
 from ivexpm.analysis.illustrations.bound_study import BOUNDS
 from ivexpm.analysis.sweeps import UncertaintySweep
 from ivexpm.enclosures import REGISTRY
-from ivexpm_explorer.pages.bounds import page as bounds_module
+from ivexpm_explorer.pages.bounds import results as bounds_module
 from ivexpm_explorer.pages.bounds.page import BoundsPage
 from ivexpm_explorer.pages.bounds.texts import TEXTS
 from ivexpm_explorer.pages.compare import page as compare_module
@@ -39,6 +39,11 @@ def opened():
 def settled(page):
     assert page.wait(60)
     return page
+
+
+def by_hand(page):
+    page.by_hand.value = True
+    return settled(page)
 
 
 def drawn(card, label):
@@ -197,14 +202,14 @@ def test_the_sliders_move_the_choice_the_nodes_and_the_ellipse(opened):
 
 def test_bounds_keeps_what_it_reached_when_time_runs_out(opened, monkeypatch):
     monkeypatch.setattr(bounds_module, "SECONDS", 0.0)
-    page = opened(BoundsPage, TEXT)
+    page = by_hand(opened(BoundsPage, TEXT))
     assert page.error.value == ""
     assert "missing" in page.large.value
     assert list(page.result.by_order) == [9]
 
 
 def test_a_large_matrix_keeps_its_bounds_and_says_what_is_left_out(opened):
-    page = opened(BoundsPage, np.ones((13, 13)))
+    page = by_hand(opened(BoundsPage, np.ones((13, 13))))
     assert "left out" in page.large.value
     assert np.isfinite([*drawn(page.by_order, "bound").values()]).sum() == 30
     assert not drawn(page.by_order, "actual error")

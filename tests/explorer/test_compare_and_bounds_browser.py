@@ -60,6 +60,11 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
 
 def test_bounds_typesets_offline_and_survives_a_reload(app):
     view = go_to(app, "Bounds")
+    contour = view.locator('.ivexpm-costs [aria-label="Contour"]')
+    expect(contour).to_contain_text("of the width")
+    contour.locator("footer button").first.click()
+    expect(contour.locator("p")).to_have_text("Negligible")
+    view.get_by_text("Choose the norm α by hand").click()
     formula = view.locator(".ivexpm-formula")
     for name, text in TEXTS.items():
         view.locator(f'.ivexpm-pills [data-pick="{name}"]').press("Enter")

@@ -112,7 +112,7 @@ def test_the_manuals_lesson_works_and_its_text_stays_text(lessons, tmp_path):
     page = lessons({"10_decay.py": text, "3b_decay.py": text, "_notes.py": "1/0"})
     names = list(page.files)
     assert names[names.index("3_horner") + 1] == "3b_decay"
-    assert names[names.index("9_bounds") + 1] == "10_decay"
+    assert names[names.index("9c_contour") + 1] == "10_decay"
     go(page, "10_decay")
     page.choices.children[1].click()
     assert f"<b>{about(math.exp(-1) - math.exp(-2))}</b>" in page.prose.value

@@ -25,7 +25,7 @@ def shown(widget):
         ("MatrixEditor", []),
         ("Explorer", ["the true range", "Enclosure of exp(tA) at t = 1"]),
         ("ComparePage", ["Narrowest", "<td>horner</td>"]),
-        ("BoundsPage", ["the error is at most", "Bounds at order 9,"]),
+        ("BoundsPage", ["truncation is negligible for", "Bounds at order 9,"]),
         ("SimulatePage", ["Proved stable", "<td>x2</td>"]),
     ],
 )
