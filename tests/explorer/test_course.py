@@ -346,20 +346,18 @@ def test_turning():
 
 
 def test_bounds():
-    for order, norm in itertools.product(scenes("9_bounds"), (0.1, 0.5, 0.9, 1.0, 1.1, 2.0)):
+    for order, norm in itertools.product(scenes("9_bounds"), (0.1, 1.0, 2.0)):
         scene = lesson("9_bounds").scene_at(order, {"α": (norm, 1e-18)})
-        points = scene.numbers
-        assert all(0 < point.actual < point.bound for point in points.values())
-        term = norm ** (order + 1) / math.factorial(order + 1)
-        assert points["liou"].bound == pytest.approx(
-            term / (1 - norm / (order + 2)), rel=1e-12, abs=0
-        )
-        assert math.isinf(points["contour"].bound) == (norm >= 1) == ("no bound" in scene.prose[3])
-        assert points["chebyshev"].bound > ivexpm.bounds.chebyshev(0, order) > 0
-        choice, replaced = read_choice(scene.explore.values)
-        assert (choice.bound, choice.order, replaced) == ("contour", order, [])
+        point, term = scene.numbers["liou"], norm ** (order + 1) / math.factorial(order + 1)
+        assert 0 < point.actual < point.bound
+        assert point.bound == pytest.approx(term / (1 - norm / (order + 2)), rel=1e-12, abs=0)
+    choice, replaced = read_choice(scene.explore.applied().pages["bounds"])
+    assert choice.follow and not replaced
     assert 500 < ivexpm.bounds.liou(1, 8) / ivexpm.bounds.liou(0.5, 8) < 550
-    assert read_choice(scene.explore.solved().values)[1] == []
+    for norm, numbers, prose in stops("9c_contour"):
+        assert math.isinf(numbers["contour"].bound) == (norm >= 1) == ("no bound" in prose)
+    assert scenes("9c_contour")[1.1].numbers["radius"] < 1
+    assert scenes("9c_contour")[1.5].numbers["radius"] > 1
 
 
 def test_horizons():

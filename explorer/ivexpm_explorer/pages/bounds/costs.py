@@ -34,7 +34,7 @@ def summary_html(value: FollowedResult) -> str:
     if len(value.costs) < len(METHODS):
         verdict = "the four methods are running…" if not value.cut_short else "time ran out."
     elif len(names) in (0, len(METHODS)):
-        verdict = f"truncation is negligible for <b>{'all' if names else 'none'} of the four</b>."
+        verdict = f"truncation is negligible for <b>{'all' if names else 'none of the'} four</b>."
     else:
         listed = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
         verdict = f"truncation is negligible for <b>{listed}</b>."
