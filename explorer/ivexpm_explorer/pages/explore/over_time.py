@@ -183,6 +183,8 @@ class OverTimeCard(FigureCard):
             self._move_cursor()
             return
         self._is_finished = False
+        if drawn and _subject(drawn) != _subject(settings) and not self.grips.has_made(settings):
+            set_class(self.plot, "ivexpm-stale", True)  # The new result is on show before it.
         self._page.run(
             "over time",
             lambda job: self._compute(settings, grid, job),
@@ -225,6 +227,7 @@ class OverTimeCard(FigureCard):
         self.grips.show()
         self.failure.say("")
         set_class(self.plot, "ivexpm-hidden", False)
+        set_class(self.plot, "ivexpm-stale", False)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, InputError):  # The page says so, and dims the last good picture.
