@@ -2,16 +2,20 @@
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 from typing import Any
 
 from ivexpm.arithmetic.directed import UP, exact
 
 
-def _rounded(value: float | Decimal, digits: int, rounding: str) -> str:
+def _rounded(value: float | Decimal | Fraction, digits: int, rounding: str) -> str:
+    context = Context(prec=digits, rounding=rounding)
+    if isinstance(value, Fraction):
+        value = context.divide(value.numerator, value.denominator)
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     exact_value = value if isinstance(value, Decimal) else float(value)
-    number = Context(prec=digits, rounding=rounding).create_decimal(exact_value).normalize()
+    number = context.create_decimal(exact_value).normalize()
     if number.is_zero():
         return "0"
     if -4 < number.adjusted() < 6:
@@ -28,12 +32,12 @@ def about(value: float, digits: int = 3) -> str:
     return _rounded(value, digits, ROUND_HALF_EVEN)
 
 
-def at_most(value: float, digits: int = 3) -> str:
+def at_most(value: float | Fraction, digits: int = 3) -> str:
     """Round up, so that an upper bound is still one when printed."""
     return _rounded(value, digits, ROUND_CEILING)
 
 
-def at_least(value: float, digits: int = 3) -> str:
+def at_least(value: float | Fraction, digits: int = 3) -> str:
     """Round down, so that a lower bound is still one when printed."""
     return _rounded(value, digits, ROUND_FLOOR)
 

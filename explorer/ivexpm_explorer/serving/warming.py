@@ -96,7 +96,9 @@ class Warmer:
     async def _shut_down(self, kernel_id: str) -> None:
         self._kernels.release(kernel_id)
         if kernel_id in self._kernels:
-            # Jupyter fails to shut down a kernel that it is just restarting.
-            await asyncio.wait([asyncio.wrap_future(self._kernels.get_kernel(kernel_id).ready)])
+            # Jupyter fails to shut down a kernel that it is restarting. Each phase has a future.
+            manager: Any = self._kernels.get_kernel(kernel_id)
+            while not manager.ready.done():
+                await asyncio.wait([asyncio.wrap_future(manager.ready)])
             with contextlib.suppress(RuntimeError):  # It has ended already.
                 await self._kernels.shutdown_kernel(kernel_id, now=True)

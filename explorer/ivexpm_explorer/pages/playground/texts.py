@@ -1,7 +1,6 @@
 """The playground's sentences, as HTML. Enclosures round outward, and reached values inward."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from html import escape
 
@@ -28,13 +27,7 @@ def _digits(ends: Range) -> int:
 
 
 def _end_text(end: End, digits: int, is_up: bool) -> str:
-    value: Decimal | float
-    if isinstance(end, Fraction):
-        context = Context(prec=digits, rounding=ROUND_CEILING if is_up else ROUND_FLOOR)
-        value = context.divide(end.numerator, end.denominator)
-    else:
-        value = end
-    return (at_most if is_up else at_least)(value, digits).replace("-", "−")  # type: ignore[arg-type]
+    return (at_most if is_up else at_least)(end, digits).replace("-", "−")
 
 
 def range_text(ends: Range, inward: bool = False) -> str:
