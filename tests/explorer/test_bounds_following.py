@@ -44,6 +44,16 @@ def test_a_remedy_is_the_methods_own_run_and_one_less_is_not_enough(name):
         assert not runs.at(name, *less).is_negligible
 
 
+def test_a_card_warns_of_a_remedy_that_is_much_wider():
+    page = BoundsPage("0 1; [-10, -8] [-3, -2]", 1)
+    assert page.wait(60)
+    liou, pade = page.cards.html.split("</section>")[:2]
+    page.close()
+    assert "times as wide" not in liou
+    assert pade.count("times as wide") == 1
+    assert "too little to see" in liou
+
+
 def test_the_page_follows_the_matrix_and_a_click_takes_the_remedy():
     page = BoundsPage(TEXT, 6, order=3, squarings=0)
     assert page.wait(60)

@@ -41,10 +41,11 @@ def scene(norm: float) -> Scene:
         verdict = "It reaches the contour, so there is **no bound**, though the rule still works."
     else:
         verdict = "The eigenvalues have left the contour too: **no bound**, and a wrong result."
+    reach = norm * ring
     plane = [
         Line("contour", ring.real, ring.imag, colour="contour", given=True),
         Dots("", nodes.real, nodes.imag, 3, colour="contour", given=True),
-        Line("radius α", norm * ring.real, norm * ring.imag, dashed=True, colour="muted"),
+        Line("radius α", reach.real, reach.imag, dashed=True, colour="muted", given=True),
         Dots("eigenvalues", spectrum.real, spectrum.imag, colour="ink"),
     ]
     errors = [

@@ -16,6 +16,7 @@ from ivexpm_explorer.widgets.still import table_html
 
 WINDOW = (1e-24, 1e4)  # from well below rounding to well above any use
 SQUARINGS_AROUND = 12
+MUCH_WIDER = 2  # times the present width: a remedy beyond it carries a warning
 
 
 def selected(value: FollowedResult) -> str:
@@ -140,12 +141,19 @@ def _facts(name: str, cost: TruncationCost) -> str:
     facts = {
         "Norm α": f"≤ {at_most(cost.norm)}",
         "Hermitian bound" if hermitian else "Bound": f"≤ {at_most(cost.bound)}",
-        "Adds": f"≈ {about(cost.added)}",
+        "Adds": f"≈ {about(cost.added)}" if cost.added else "too little to see",
         "Final width": f"≤ {at_most(cost.width)}",
     }
     if math.isinf(cost.width):
         del facts["Adds"]
     return f"{status}<dl>{''.join(f'<dt>{k}</dt><dd>{v}</dd>' for k, v in facts.items())}</dl>"
+
+
+def _warning(remedy: TruncationCost, now: TruncationCost) -> str:
+    """Truncation can also become negligible because the rest of the width grows."""
+    if not 0 < MUCH_WIDER * now.width < remedy.width:
+        return ""
+    return f" <em>but {about(remedy.width / now.width, 2)} times as wide</em>"
 
 
 def _remedies(value: FollowedResult, name: str) -> str:
@@ -160,7 +168,7 @@ def _remedies(value: FollowedResult, name: str) -> str:
             buttons.append(
                 f'<button type="button" data-pick="{_key(cost)}" title="Switch to this method and '
                 f'setting"><b>{", ".join(changes)}</b> <span>width {at_most(cost.width, 2)}</span>'
-                "</button>"
+                f"{_warning(cost, now)}</button>"
             )
     if buttons:
         words = "Still negligible with" if now.is_negligible else "Negligible from"

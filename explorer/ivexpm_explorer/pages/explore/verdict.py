@@ -10,7 +10,10 @@ from ivexpm_explorer.pages.explore.true_range import TIMEOUT_SECONDS, TrueRange
 from ivexpm_explorer.session.text import times_wider
 from ivexpm_explorer.widgets.parts import Html, Panel, progress_html, styled
 
-COMPARED = "The true range is what members of A really give; the enclosure is a safe bound on it."
+COMPARED = (
+    "[a, b] is any number from a to b. The true range is what members of A really give; "
+    "the enclosure is a safe bound on it."
+)
 
 
 def main_cause(split: WidthSplit | None, least_loss: float = math.inf) -> str:
