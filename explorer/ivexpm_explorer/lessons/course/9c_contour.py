@@ -70,7 +70,7 @@ def scene(norm: float) -> Scene:
                 "nodes",
                 "error",
                 errors,
-                "More nodes help only while the eigenvalues are inside.",
+                "The bound, and the actual error, for each number of nodes.",
                 log_y=True,
                 y_range=(1e-20, 1e4),
             ),
