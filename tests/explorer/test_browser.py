@@ -149,12 +149,12 @@ def test_a_family_with_a_transform_a_precision_and_a_notice(app):
 
     page.locator(".ivexpm-method select").select_option(label=REGISTRY["metzler"].title)
     expect(entries).to_have_text(texts("metzler"))
-    expect(page.locator(".ivexpm-results .ivexpm-notice")).to_be_hidden()
+    expect(page.locator(".ivexpm-results .ivexpm-notice:visible")).to_have_count(0)
     tolerance = page.locator(".ivexpm-option-tolerance input[type=number]")
     tolerance.fill("1e-15")
     tolerance.press("Enter")
     note = ivexpm.explain(example.matrix, 1, "metzler", tolerance=1e-15).notes[0]
-    expect(page.locator(".ivexpm-results .ivexpm-notice")).to_contain_text(note)
+    expect(page.locator(".ivexpm-results .ivexpm-notice:visible")).to_contain_text(note)
     assert app.errors == []
 
 

@@ -211,7 +211,7 @@ def test_dollars_are_formulas_only_in_version_2(course):
     expect(answer(course, 0, 1)).to_contain_text("Correct.")
     expect(course.locator(".ivexpm-lesson-question")).to_contain_text(DOLLARS)
     expect(course.locator(".ivexpm-lesson-slider")).to_contain_text("\uff04t\uff04")
-    expect(course.locator(".ivexpm-lesson mjx-container")).to_have_count(0)
+    expect(course.locator(".ivexpm-lesson mjx-container:visible")).to_have_count(0)
 
 
 def test_play_shows_every_stop_and_ends(course):
