@@ -8,11 +8,11 @@ import numpy as np
 import ivexpm
 from experiments.page import Page
 from ivexpm import IntervalMatrix, IvexpmError, gallery
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.double_word import finer
+from ivexpm.arithmetic.extended.double_word import finer
 from ivexpm.arithmetic.rounding import quietly
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.linalg.solve import inverse
+from ivexpm.matrices.values import as_matrix
 
 TITLE = "Frommer and Hashemi"
 FIRST_SYMMETRIC = 7

@@ -7,8 +7,8 @@ import numpy as np
 import ivexpm
 from experiments.page import Page, near, sci
 from ivexpm import IntervalMatrix, ParametricMatrix, bounds, gallery
-from ivexpm.arithmetic.values import box_of
 from ivexpm.linalg.norms import norm_bound
+from ivexpm.matrices.values import box_of
 
 TITLE = "Oppenheimer and Michel"
 NORMS = {"inf": "∞", "1": "1", "2": "2", "householder": "Householder"}

@@ -11,9 +11,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # Lowest first. A part may import itself and the rows above it, but not its neighbours in a row.
 LAYERS = (
-    ("errors",),
+    ("errors", "_moved"),
     ("limits", "interruption"),
     ("arithmetic",),
+    ("matrices",),
     ("linalg", "formats"),
     ("problem", "gallery"),
     ("bounds",),
@@ -21,6 +22,7 @@ LAYERS = (
     ("approximations",),
     ("systems",),
     ("analysis", "ode"),
+    ("reports", "teaching"),
     ("__init__",),
     ("cli", "explorer"),
     ("__main__",),
@@ -194,13 +196,13 @@ def order_imports(edges):
 
 def test_the_library_has_no_import_cycle():
     order = order_imports(edge for edge in EDGES if part_of(edge[0]) != "explorer")
-    assert order.index("ivexpm.arithmetic.base") < order.index("ivexpm.arithmetic.ball")
+    assert order.index("ivexpm.arithmetic.base") < order.index("ivexpm.arithmetic.sets.ball")
 
 
 @pytest.mark.parametrize(
     "edge",
     [
-        ("ivexpm.arithmetic.ball", "ivexpm.arithmetic.endpoints"),
+        ("ivexpm.arithmetic.sets.ball", "ivexpm.arithmetic.sets.endpoints"),
         ("ivexpm.formats.reader", "ivexpm.formats.files.declared"),  # by way of files/__init__.py
     ],
 )

@@ -36,7 +36,7 @@ def test_the_manual_lists_the_files_that_reason_about_rounding():
     found = [
         path.relative_to(LIBRARY).as_posix()
         for path in LIBRARY.rglob("*.py")
-        if not path.is_relative_to(LIBRARY / "arithmetic")
+        if path.relative_to(LIBRARY).parts[0] not in ("arithmetic", "matrices")
         and reasons_about_rounding(path.read_text("utf-8"))
     ]
     assert set(found) == set(re.findall(r"`(\S+)`", first_cells))

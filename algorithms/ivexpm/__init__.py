@@ -6,6 +6,7 @@ import importlib
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
+from ivexpm import _moved
 from ivexpm.errors import IvexpmError
 
 if TYPE_CHECKING:
@@ -14,14 +15,14 @@ if TYPE_CHECKING:
     from ivexpm.analysis.explanation import Explanation, WidthSplit, explain
     from ivexpm.analysis.hull import Hull, Loss, hull
     from ivexpm.approximations import Approximation, approximate
-    from ivexpm.arithmetic.assembly import block
-    from ivexpm.arithmetic.inner import InnerBound
-    from ivexpm.arithmetic.matrix import IntervalMatrix
-    from ivexpm.arithmetic.parametric import ParametricMatrix
     from ivexpm.enclosures.pipeline import expm, methods
     from ivexpm.formats import parse
     from ivexpm.formats.files import load, save
     from ivexpm.interruption import Interrupted, time_limit
+    from ivexpm.matrices.assembly import block
+    from ivexpm.matrices.inner import InnerBound
+    from ivexpm.matrices.interval import IntervalMatrix
+    from ivexpm.matrices.parametric import ParametricMatrix
     from ivexpm.systems.discretize import discretize
     from ivexpm.systems.reach import Reach, reach
     from ivexpm.systems.simulation import Simulation, simulate
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from ivexpm.systems.witness import Witness
 
 __version__ = "0.1.0"
+
+_moved.MovedModules(__name__, _moved.MOVED).install()
 
 __all__ = [
     "Approximation",
@@ -77,10 +80,10 @@ _HOMES = {
     "analysis.explanation": ("Explanation", "WidthSplit", "explain"),
     "analysis.hull": ("Hull", "Loss", "hull"),
     "approximations": ("Approximation", "approximate"),
-    "arithmetic.assembly": ("block",),
-    "arithmetic.inner": ("InnerBound",),
-    "arithmetic.matrix": ("IntervalMatrix",),
-    "arithmetic.parametric": ("ParametricMatrix",),
+    "matrices.assembly": ("block",),
+    "matrices.inner": ("InnerBound",),
+    "matrices.interval": ("IntervalMatrix",),
+    "matrices.parametric": ("ParametricMatrix",),
     "enclosures.pipeline": ("expm", "methods"),
     "formats": ("parse",),
     "formats.files": ("load", "save"),

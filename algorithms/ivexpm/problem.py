@@ -10,20 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import AFFORDABLE_SIZE
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.number_types import as_fraction
-from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.numbers.conversion import refuse_where
+from ivexpm.arithmetic.numbers.number_types import as_fraction
 from ivexpm.arithmetic.rounding import LARGEST, Array, quietly
 from ivexpm.arithmetic.scalars import Disc, as_disc
-from ivexpm.arithmetic.values import as_matrix, ball_of, box_of, in_doubles
+from ivexpm.arithmetic.sets.ball import AFFORDABLE_SIZE
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
 from ivexpm.linalg.balancing import natural_exponents, rescaled
 from ivexpm.linalg.structure import is_metzler, reachable
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.values import as_matrix, ball_of, box_of, in_doubles
 
 # Up to this size endpoint products cost little more than Python's own overhead.
 SMALL_SIZE = 12

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ivexpm._moved import MovedModules
 from ivexpm_explorer import _moved
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ __all__ = [
     "SimulatePage",
 ]
 
-_moved.install()
+MovedModules(__name__, _moved.MOVED, _moved.EMPTIED).install()
 
 
 def __getattr__(name: str) -> Any:

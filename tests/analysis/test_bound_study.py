@@ -6,8 +6,8 @@ import pytest
 
 import ivexpm
 from ivexpm import IvexpmError
-from ivexpm.analysis.illustrations import bound_study
-from ivexpm.analysis.illustrations.bound_study import BOUNDS, BoundStudy
+from ivexpm.teaching import bound_study
+from ivexpm.teaching.bound_study import BOUNDS, BoundStudy
 
 MATRICES = {
     "scalar, where Liou's bound is nearly reached": [[1.0]],

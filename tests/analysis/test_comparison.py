@@ -6,10 +6,10 @@ import pytest
 
 import ivexpm
 from ivexpm import IvexpmError
-from ivexpm.analysis import sweeps
 from ivexpm.analysis.comparison import compare
 from ivexpm.interruption import Interrupted, time_limit
 from ivexpm.problem import Problem
+from ivexpm.teaching import sweeps
 
 A = ivexpm.parse("0 1; 0 [-3, -2]")
 # The first row of exp(A) is (1, (1 - e^-a) / a), and that entry's range is the widest row sum.

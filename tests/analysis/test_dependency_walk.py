@@ -10,7 +10,7 @@ import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix, ParametricMatrix
-from ivexpm.analysis.illustrations.dependency.walk import (
+from ivexpm.teaching.dependency.walk import (
     METHODS,
     UnsuitableMatrix,
     UnsuitableMethod,

@@ -10,9 +10,9 @@ import pytest
 from flint import arb, ctx, fmpq
 
 from ivexpm import IvexpmError
-from ivexpm.analysis.illustrations import forms
-from ivexpm.analysis.illustrations.forms import UndefinedFormError, evaluate_form
 from ivexpm.formats.entries.trees import read_variables
+from ivexpm.teaching import forms
+from ivexpm.teaching.forms import UndefinedFormError, evaluate_form
 
 BINARY = {"+": operator.add, "-": operator.sub, "*": operator.mul}
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ivexpm import IntervalMatrix, IvexpmError, methods, parse
-from ivexpm.analysis.illustrations.image import start_box_images
 from ivexpm.interruption import Interrupted, time_limit
+from ivexpm.teaching.image import start_box_images
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ivexpm
-from ivexpm.analysis.illustrations.over_time import (
+from ivexpm.teaching.over_time import (
     EnclosuresOverTime,
     TimeGrid,
     member_curves,

@@ -11,8 +11,8 @@ import ivexpm
 from ivexpm import IntervalMatrix
 from ivexpm.analysis.comparison import compare
 from ivexpm.analysis.digits import correct_digits
-from ivexpm.analysis.reports import comparison_json
 from ivexpm.cli.tables import Look, comparison_table
+from ivexpm.reports.matrices import comparison_json
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ivexpm
-from ivexpm.analysis.illustrations import trajectories
+from ivexpm.teaching import trajectories
 
 
 def test_members_keep_shared_parameters_linked():

@@ -4,8 +4,8 @@ import flint
 import numpy as np
 import pytest
 
-from ivexpm.arithmetic.double_word import DoubleWord
-from ivexpm.arithmetic.fixed_point import FLUSHED_SIZE, FixedPoint, Grid
+from ivexpm.arithmetic.extended.double_word import DoubleWord
+from ivexpm.arithmetic.extended.fixed_point import FLUSHED_SIZE, FixedPoint, Grid
 
 
 @pytest.mark.parametrize("size", [3, 1e-3, 1e-59, 1e-62, 1e-160, 1e-310])

@@ -10,14 +10,13 @@ import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix
-from ivexpm.analysis import sweeps
-from ivexpm.analysis.illustrations import image, trajectories
-from ivexpm.arithmetic import elementary
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
+from ivexpm.arithmetic.formulas import elementary
 from ivexpm.arithmetic.rounding import quietly
-from ivexpm.arithmetic.values import box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.matrices.values import box_of
 from ivexpm.problem import Problem
+from ivexpm.teaching import image, sweeps, trajectories
 from oracle import arb_number, assert_encloses
 
 RNG = np.random.default_rng(5)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ivexpm import IntervalMatrix, IvexpmError
-from ivexpm.arithmetic.values import as_matrix, box_of
+from ivexpm.matrices.values import as_matrix, box_of
 from oracle import EXAMPLE_1, assert_encloses, members, random_box, to_arb
 
 

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 from ivexpm import IntervalMatrix
 from ivexpm.arithmetic import rounding
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.double_word import DoubleWord
+from ivexpm.arithmetic.extended.double_word import DoubleWord
 from ivexpm.arithmetic.scalars import contour_node, exp_disc
-from ivexpm.arithmetic.values import as_matrix, ball_of, box_of
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.matrices.values import as_matrix, ball_of, box_of
 from oracle import arb_number, assert_encloses, members, to_arb
 
 doubles = st.floats(allow_nan=False, allow_infinity=False)

@@ -3,9 +3,9 @@ from fractions import Fraction
 import pytest
 
 from ivexpm import System, parse
-from ivexpm.arithmetic import ranges
-from ivexpm.arithmetic.formula import constant, parameter, step, steps
-from ivexpm.arithmetic.rational_ranges import is_plainly_defined, single_use_range
+from ivexpm.arithmetic.formulas import ranges
+from ivexpm.arithmetic.formulas.formula import constant, parameter, step, steps
+from ivexpm.arithmetic.formulas.rational_ranges import is_plainly_defined, single_use_range
 from ivexpm.arithmetic.rounding import float_down, float_up
 
 X, Y = parameter(0), parameter(1)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ivexpm.arithmetic import upward
-from ivexpm.arithmetic.diagonal_scaling import scaled_box, unscaled_bound
-from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import divide_toward, sum_down
+from ivexpm.arithmetic.sets.diagonal_scaling import scaled_box, unscaled_bound
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 
 exact = np.vectorize(Fraction, otypes=[object])
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ivexpm import IntervalMatrix, expm
-from ivexpm.arithmetic import values
+from ivexpm.matrices import values
 
 ROOT = Path(__file__).parents[2]
 PRIVATE = {

@@ -6,11 +6,11 @@ import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix, gallery
-from ivexpm.arithmetic.double_word import DoubleWord
-from ivexpm.arithmetic.values import box_of
+from ivexpm.arithmetic.extended.double_word import DoubleWord
 from ivexpm.enclosures.auto.accurate_series import normwise_exponential
 from ivexpm.enclosures.auto.refinement import Refinement
 from ivexpm.enclosures.run import Run
+from ivexpm.matrices.values import box_of
 from ivexpm.problem import Problem
 from oracle import arb_expm, assert_encloses, members, random_box, to_arb
 

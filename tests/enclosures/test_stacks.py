@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ivexpm
 from depth import examples
 from ivexpm import IntervalMatrix, IvexpmError
-from ivexpm.arithmetic.small_exponential import (
+from ivexpm.arithmetic.extended.small_exponential import (
     scaled_product,
     small_exponential,
     squarings_needed,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import ivexpm
-from ivexpm.analysis.illustrations.truncation_costs import METHODS, TruncationCosts
+from ivexpm.teaching.truncation_costs import METHODS, TruncationCosts
 from ivexpm_explorer.lessons import OpenInExplore
 from ivexpm_explorer.pages.bounds.costs import remedies_by_key
 from ivexpm_explorer.pages.bounds.page import BoundsPage, read_choice

@@ -9,9 +9,9 @@ import pytest
 import ivexpm
 from ivexpm import interruption
 from ivexpm.analysis import comparison
-from ivexpm.analysis.illustrations.bound_study import BOUNDS
-from ivexpm.analysis.sweeps import UncertaintySweep
 from ivexpm.enclosures import REGISTRY
+from ivexpm.teaching.bound_study import BOUNDS
+from ivexpm.teaching.sweeps import UncertaintySweep
 from ivexpm_explorer.pages.bounds import results as bounds_module
 from ivexpm_explorer.pages.bounds.page import BoundsPage
 from ivexpm_explorer.pages.bounds.texts import TEXTS

@@ -12,9 +12,9 @@ import pytest
 
 import ivexpm
 from ivexpm.analysis.hull.result import proved_loss
-from ivexpm.analysis.illustrations.demonstrations import bilinear_corners
-from ivexpm.analysis.illustrations.springs import ride
 from ivexpm.enclosures import REGISTRY
+from ivexpm.teaching.demonstrations import bilinear_corners
+from ivexpm.teaching.springs import ride
 from ivexpm_explorer.lessons import Attempt, about
 from ivexpm_explorer.lessons.course._checks import marching_growth
 from ivexpm_explorer.lessons.discovery import BUILT_IN, discover, load

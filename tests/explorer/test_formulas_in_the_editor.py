@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ivexpm
-from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.formats import parse_cells
 from ivexpm.formats.files.writing import render
 from ivexpm_explorer.session import exports, saved, uploads

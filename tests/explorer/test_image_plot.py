@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ivexpm import IntervalMatrix, parse
-from ivexpm.analysis.illustrations.image import Images
+from ivexpm.teaching.image import Images
 from ivexpm_explorer.pages.explore.image import compute, image_figure, refusals_html
 from ivexpm_explorer.plots.plot import Plot
 

@@ -9,7 +9,7 @@ import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, parse
-from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.formats.files.writing import render
 from oracle import reference_cases
 
@@ -134,7 +134,7 @@ def test_refusals_name_the_cell(cell, cause):
 
 
 def test_definitions_that_feed_each_other_are_bounded(monkeypatch):
-    monkeypatch.setattr("ivexpm.arithmetic.ranges.MAX_MATRIX_STEPS", 2000)
+    monkeypatch.setattr("ivexpm.arithmetic.formulas.ranges.MAX_MATRIX_STEPS", 2000)
 
     def chain(count):
         lines = (f"x{n + 1} = x{n}*x{n} - x{n}*x{n}/2" for n in range(count))

@@ -9,14 +9,14 @@ import pytest
 
 import ivexpm
 from ivexpm import IvexpmError, System
-from ivexpm.arithmetic import elementary
-from ivexpm.arithmetic.algebras import Gradients
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.functions import PolynomialAlgebra
 from ivexpm.arithmetic.chebyshev.terms import Effort
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.formula import evaluate
+from ivexpm.arithmetic.formulas import elementary
+from ivexpm.arithmetic.formulas.algebras import Gradients
+from ivexpm.arithmetic.formulas.formula import evaluate
 from ivexpm.arithmetic.rounding import quietly
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.formats import parse_cells
 from ivexpm.formats.cell_text import linked_cells
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from ivexpm import IntervalMatrix, IvexpmError
-from ivexpm.arithmetic.values import as_matrix, box_of
 from ivexpm.linalg.norms import norm_bound
 from ivexpm.linalg.solve import solve
+from ivexpm.matrices.values import as_matrix, box_of
 from oracle import assert_encloses, members, random_box, to_arb
 
 

@@ -17,9 +17,8 @@ from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, gallery, parse
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
 from ivexpm.problem import Problem
-from ivexpm.systems.simulation import Simulation
-from ivexpm.systems.stepping import few, products
-from ivexpm.systems.stepping.sensitivity import to_first_order
+from ivexpm.systems.simulation import Simulation, few, products
+from ivexpm.systems.simulation.sensitivity import to_first_order
 from oracle import arb_expm, assert_encloses, random_box, to_arb
 
 SEEDS = st.integers(0, 2**32)

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 import ivexpm
 from depth import examples
 from ivexpm import IntervalMatrix, ParametricMatrix, parse, stability
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import quietly
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.members import Members
 from ivexpm.problem import Problem
-from ivexpm.systems.criteria.common_norm import common_norm
-from ivexpm.systems.criteria.moving_basis import is_dominant_in_moving_basis
-from ivexpm.systems.criteria.routh import passes_routh
 from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.stability.common_norm import common_norm
+from ivexpm.systems.stability.moving_basis import is_dominant_in_moving_basis
+from ivexpm.systems.stability.routh import passes_routh
 from oracle import DATA, to_arb
 
 MASSES = "0 0 1 0; 0 0 0 1; -(k+q)/m q/m -c/m 0; q -q 0 -c; k = 2 ± 10%; q = 1 ± 10%; m = 1 ± 10%"

@@ -5,7 +5,7 @@ import scipy.sparse
 
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, System, block, discretize, parse
-from ivexpm.arithmetic.ball import Ball
+from ivexpm.arithmetic.sets.ball import Ball
 
 A = [[0, 1], [-2, -3]]
 
@@ -91,7 +91,7 @@ def test_block():
 
 
 def test_a_system_beyond_the_limit_says_what_counts(monkeypatch):
-    for module in ("arithmetic.assembly", "systems.system"):
+    for module in ("matrices.assembly", "systems.system"):
         monkeypatch.setattr(f"ivexpm.{module}.MAX_SIZE", 4)
     S = System(A, [0, 1])
     assert discretize(S, 1)[1].shape == (2, 1)

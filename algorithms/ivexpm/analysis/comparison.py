@@ -11,13 +11,13 @@ import numpy as np
 from ivexpm.analysis.digits import correct_digits
 from ivexpm.analysis.hull import Hull, find_hull
 from ivexpm.analysis.hull.result import proved_loss
-from ivexpm.arithmetic.arguments import callback, instance_of, real_number
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.numbers.arguments import callback, instance_of, real_number
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.registry import REGISTRY, find_method
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 Options = Mapping[str, Any]

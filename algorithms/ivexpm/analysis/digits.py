@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import quietly
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 # Far above the errors of the logarithms below, so that a count is never rounded up.

@@ -8,13 +8,13 @@ import numpy as np
 
 from ivexpm.analysis.digits import correct_digits
 from ivexpm.analysis.hull import Hull, find_hull
-from ivexpm.arithmetic.arguments import entry_index, instance_of
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.numbers.arguments import entry_index, instance_of
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.trace import Step
 from ivexpm.errors import IvexpmError
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 SPLIT_TIMEOUT = 2.0

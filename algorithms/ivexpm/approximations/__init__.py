@@ -9,7 +9,7 @@ from ivexpm.approximations import shao
 from ivexpm.approximations.products import finite
 from ivexpm.approximations.result import Approximation
 from ivexpm.approximations.sastre import sastre, sastre_in_better_units
-from ivexpm.arithmetic.conversion import refuse_where
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.bounds.shao_gao_xue import require_metzler

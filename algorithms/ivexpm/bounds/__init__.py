@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic import directed, upward
-from ivexpm.arithmetic.arguments import flag, real_ends
-from ivexpm.arithmetic.number_types import as_fraction
+from ivexpm.arithmetic.numbers.arguments import flag, real_ends
+from ivexpm.arithmetic.numbers.number_types import as_fraction
 from ivexpm.arithmetic.rounding import Array, float_up, quietly
 from ivexpm.bounds import truncation
 from ivexpm.bounds.backward import MAX_SERIES_ORDER, backward_error

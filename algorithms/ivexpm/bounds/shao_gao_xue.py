@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from ivexpm.arithmetic import upward
-from ivexpm.arithmetic.conversion import refuse_where
 from ivexpm.arithmetic.directed import DOWN, INFINITY, UP, exact, power, product
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import Array, float_up, matmul_up, quietly, sum_up
 from ivexpm.bounds.truncation import series_term
 from ivexpm.errors import IvexpmError

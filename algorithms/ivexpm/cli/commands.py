@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from ivexpm.analysis import comparison, reports
+from ivexpm.analysis import comparison
 from ivexpm.analysis.hull import Hull, hull
 from ivexpm.cli import streams, tables
 from ivexpm.cli.arguments import UsageError
@@ -19,6 +19,7 @@ from ivexpm.formats import files
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_STEPS, whole_number
 from ivexpm.problem import Problem
+from ivexpm.reports import matrices as reports
 from ivexpm.systems.simulation import simulate
 
 DOUBLE_BITS = 53

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse_cells
 from ivexpm.formats.brackets import split_outside
@@ -15,6 +14,7 @@ from ivexpm.formats.layouts.rows import plain_rows
 from ivexpm.formats.messages import quoted
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.systems.system import System
 
 _SIGN = re.compile(r"(<=|>=|≤|≥)")

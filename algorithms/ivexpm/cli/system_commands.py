@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from ivexpm.analysis import system_reports as reports
 from ivexpm.cli import streams
 from ivexpm.cli import system_tables as tables
 from ivexpm.cli.arguments import UsageError
@@ -17,6 +16,7 @@ from ivexpm.cli.progress import progress_bar
 from ivexpm.cli.values import BoxText
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.models.reading import load_model, read_model
+from ivexpm.reports import systems as reports
 from ivexpm.systems.boxes import as_box, warn_of_two_readings
 from ivexpm.systems.reach import Reach, reach
 from ivexpm.systems.stability import Stability, stability

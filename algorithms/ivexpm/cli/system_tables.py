@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from ivexpm.analysis.reports import time_texts
-from ivexpm.arithmetic import printing
-from ivexpm.arithmetic.inner import InnerBound
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.short_text import number_text
 from ivexpm.cli.streams import harmless
 from ivexpm.cli.tables import ENDINGS, UNPROVED, Look, in_blocks, inner_cells, outer_cells, prose
 from ivexpm.formats.cell_text import plain_cells
+from ivexpm.matrices import printing
+from ivexpm.matrices.inner import InnerBound
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.short_text import number_text
+from ivexpm.reports.matrices import time_texts
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability

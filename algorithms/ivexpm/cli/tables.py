@@ -10,10 +10,10 @@ import numpy as np
 from ivexpm.analysis.comparison import Comparison
 from ivexpm.analysis.digits import digits_text
 from ivexpm.analysis.hull import Hull
-from ivexpm.analysis.reports import time_texts
-from ivexpm.arithmetic import printing
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import Array
+from ivexpm.matrices import printing
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.reports.matrices import time_texts
 from ivexpm.systems.simulation import Simulation
 
 Cells = list[list[str]]

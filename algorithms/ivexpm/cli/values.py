@@ -5,14 +5,14 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.enclosures.registry import find_method
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse, parse_cells
 from ivexpm.formats.entries.numerals import read_number
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_STEPS, whole_number
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.problem import as_time
 
 MAX_PRINT_DIGITS = 2500  # beyond those of the highest precision

@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.scalars import Disc
-from ivexpm.arithmetic.stacked_polynomial import StackedPolynomial, cut, fractions, stacked
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.stacked_polynomial import StackedPolynomial, cut, fractions, stacked
 
 # Pieces are worked on together, up to about this many numbers at once, which fit the cache.
 BATCH_NUMBERS = 2**16

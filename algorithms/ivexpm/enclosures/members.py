@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import ETA, LARGEST, UNIT, Array
 from ivexpm.arithmetic.scalars import Disc, to_ball, to_endpoints
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.problem import Problem
 
 # An entry this narrow, such as an enclosed decimal, stays an interval in every evaluation.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from ivexpm.arithmetic.arguments import one_of, real_ends, real_number
+from ivexpm.arithmetic.numbers.arguments import one_of, real_ends, real_number
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_ORDER, MAX_PRECISION, MAX_SQUARINGS, whole_number

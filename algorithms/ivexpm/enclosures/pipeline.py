@@ -4,13 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.multiprecision import Multiprecision
-from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.extended.multiprecision import Multiprecision
 from ivexpm.arithmetic.rounding import quietly
-from ivexpm.arithmetic.values import as_matrix, box_of, outlined
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.registry import REGISTRY, Method, find_method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.small_points import enclose_small, is_small
@@ -20,6 +17,9 @@ from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_PRECISE_SIZE
 from ivexpm.linalg.transforms import Similarity, similarity
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.values import as_matrix, box_of, outlined
 from ivexpm.problem import Problem
 
 

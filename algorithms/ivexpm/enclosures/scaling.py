@@ -5,10 +5,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic, M
-from ivexpm.arithmetic.recording import named
 from ivexpm.arithmetic.rounding import float_up
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.recording import named
 from ivexpm.enclosures.run import Run
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.norms import Norm, norm_bound

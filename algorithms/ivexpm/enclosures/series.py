@@ -10,8 +10,8 @@ import numpy as np
 
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import M
-from ivexpm.arithmetic.recording import named
 from ivexpm.arithmetic.rounding import ETA, UNIT, Array
+from ivexpm.arithmetic.sets.recording import named
 from ivexpm.bounds import truncation
 from ivexpm.enclosures.run import Run, tolerance
 from ivexpm.enclosures.scaling import scale_and_square

@@ -8,10 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.rounding import Array, add_up, as_complex
-from ivexpm.arithmetic.small_exponential import (
+from ivexpm.arithmetic.extended.small_exponential import (
     NORM,
     TRUNCATION,
     Watcher,
@@ -20,7 +17,10 @@ from ivexpm.arithmetic.small_exponential import (
     squarings_needed,
     time_words,
 )
-from ivexpm.arithmetic.three_words import MAX_SIZE, as_ball, to_last_place, to_small_discs
+from ivexpm.arithmetic.extended.three_words import MAX_SIZE, as_ball, to_last_place, to_small_discs
+from ivexpm.arithmetic.rounding import Array, add_up, as_complex
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.trace import Trace
 from ivexpm.linalg.structure import reachable
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.conversion import is_matrix
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.numbers.conversion import is_matrix
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.scalars import Disc
-from ivexpm.arithmetic.values import as_matrix, box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.small_points import enclose_many, is_small
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_STACK_ENTRIES, MAX_STEPS, whole_number
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, box_of
 from ivexpm.problem import Problem, as_time
 
 BATCH_ENTRIES = 2**18  # bounds the memory that the quick pass needs besides the result

@@ -5,7 +5,7 @@ from typing import Any
 
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.rounding import Array
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.matrices.values import as_matrix
 
 
 @dataclass(frozen=True)

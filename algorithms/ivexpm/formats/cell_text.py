@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array, float_down, float_up
-from ivexpm.arithmetic.short_text import at_most, number_text
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse_cells
 from ivexpm.formats.entries.formula_text import formula_texts
 from ivexpm.formats.entries.names import check_name
 from ivexpm.interruption import Interrupted, suppress_refusal
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.short_text import at_most, number_text
 
 Cells = tuple[tuple[str, ...], ...]
 

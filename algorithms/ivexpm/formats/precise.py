@@ -9,12 +9,12 @@ import re
 import numpy as np
 from mpmath import libmp
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.multiprecision import Multiprecision
+from ivexpm.arithmetic.extended.multiprecision import Multiprecision
 from ivexpm.arithmetic.scalars import interval_context
-from ivexpm.arithmetic.values import as_matrix, box_of, precise_of, with_precise
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_PRECISE_SIZE, MAX_PRECISION
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, box_of, precise_of, with_precise
 
 _BITS = re.compile(r"[1-9][0-9]{0,4}")
 _BOUND = re.compile(rf"(-?0x[0-9a-f]{{1,{MAX_PRECISION // 4}}})p(-?[0-9]{{1,4000}})")

@@ -8,11 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ivexpm.arithmetic.formula import Formula, parameter, substitute
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count, new_marks
-from ivexpm.arithmetic.ranges import FormulaChecker
+from ivexpm.arithmetic.formulas.formula import Formula, parameter, substitute
+from ivexpm.arithmetic.formulas.ranges import FormulaChecker
 from ivexpm.arithmetic.rounding import Array, as_complex, float_down, float_up, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.bounds import clean_entry, read_entry
@@ -27,6 +24,9 @@ from ivexpm.formats.layouts.layout import split_cells
 from ivexpm.formats.layouts.surplus import surplus_error
 from ivexpm.formats.messages import OUT_OF_RANGE, cell_error, quoted
 from ivexpm.interruption import Interrupted, checkpoint
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, new_marks
 
 _BATCH = 2**14  # cells read at once: enough to hide NumPy's overhead, and few enough for the cache
 

@@ -4,16 +4,16 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import ELEMENTARY, PI, Formula, constant, parameter, step
-from ivexpm.arithmetic.formula import steps as all_steps
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix, Place
-from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.arithmetic.ranges import FormulaChecker
+from ivexpm.arithmetic.formulas.formula import ELEMENTARY, PI, Formula, constant, parameter, step
+from ivexpm.arithmetic.formulas.formula import steps as all_steps
+from ivexpm.arithmetic.formulas.ranges import FormulaChecker
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import cell_error, quoted
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_MATRIX_STEPS, MAX_POWER
+from ivexpm.matrices.nonlinear import NonlinearMatrix, Place
+from ivexpm.matrices.parametric import ParametricMatrix
 
 VERSIONS = ("1", "2")  # version 2 adds formulas, and is written only for them
 

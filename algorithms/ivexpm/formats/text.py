@@ -1,10 +1,10 @@
 """Typed or pasted text: a table of entries, unless it declares a file format."""
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.formats.files.declared import parse_declared
 from ivexpm.formats.reader import parse_table
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 
 
 @quietly

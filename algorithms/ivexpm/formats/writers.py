@@ -8,10 +8,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 import numpy as np
 
 from ivexpm.arithmetic.directed import exact
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.arithmetic.printing import decimal_text, printed_disc, table_latex, table_text
 from ivexpm.arithmetic.rounding import ETA, LARGEST, Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.numerals import complex_text
@@ -19,6 +15,10 @@ from ivexpm.formats.precise import stored_digits
 from ivexpm.formats.stored_formulas import formula_lines, version_for
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import whole_number
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.printing import decimal_text, printed_disc, table_latex, table_text
 
 JSON_FORMAT = "ivexpm-matrix"
 ALL_DIGITS = 17

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from math import inf
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.gallery.example import DesignQuestion, Example
 from ivexpm.gallery.systems import MODEL
+from ivexpm.matrices.interval import IntervalMatrix
 
 ENTRIES = (
     # m z'' = -k (z - s) - c (z' - s') for the body, w s'' = -m z'' - q (s - road) for the wheel.

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats import parse_cells, split_cells
 from ivexpm.limits import MAX_SIZE, whole_number
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 
 Cells = tuple[tuple[str, ...], ...]
 ANY_SIZE = range(2, MAX_SIZE + 1)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.gallery.example import Example, Family
 from ivexpm.gallery.patterns import normal, tridiagonal
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.interval import IntervalMatrix
 
 PAPER = "Goldsztejn and Neumaier"
 

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ivexpm.arithmetic.diagonal_scaling import scaled_box
-from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import Array, add_up, float_up
+from ivexpm.arithmetic.sets.diagonal_scaling import scaled_box
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.interruption import checkpoint
 from ivexpm.linalg.norms import norm_bound
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.rounding import Array, matmul_up
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.upward import row_lengths
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted

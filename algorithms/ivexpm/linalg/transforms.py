@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.double_word import finer
+from ivexpm.arithmetic.extended.double_word import finer
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg import bases
 from ivexpm.linalg.balancing import balancing_factors

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.arguments import flag
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.numbers.arguments import flag
 from ivexpm.arithmetic.scalars import Disc
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import IvexpmError, shown, warn
 from ivexpm.formats import parse
 from ivexpm.interruption import Interrupted
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.problem import Problem, as_time
 from ivexpm.systems.question import SystemQuestion, has_spread
 from ivexpm.systems.system import System

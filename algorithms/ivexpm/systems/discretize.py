@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.pipeline import expm
 from ivexpm.errors import IvexpmError
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import as_time
 from ivexpm.systems.system import System
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic import upward
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.rounding import Array, sum_up
-from ivexpm.arithmetic.values import ball_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
 from ivexpm.linalg.log_norms import LinearFamily
+from ivexpm.matrices.values import ball_of
 from ivexpm.problem import Problem
 
 SPARE_CHANNELS = 64  # beyond four for each state; further generators lose their links

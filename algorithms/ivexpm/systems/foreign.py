@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.conversion import is_matrix
+from ivexpm.arithmetic.numbers.conversion import is_matrix
 from ivexpm.errors import IvexpmError, shown, type_name
 from ivexpm.formats.models.parts import DISCRETE
 

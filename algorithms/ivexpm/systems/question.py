@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ivexpm.arithmetic.assembly import Matrix
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
-from ivexpm.arithmetic.short_text import number_text
+from ivexpm.matrices.assembly import Matrix
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.short_text import number_text
 from ivexpm.systems.system import System, listed
 
 

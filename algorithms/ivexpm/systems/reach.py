@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.arguments import callback, real_number
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.inner import InnerBound
-from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.numbers.arguments import callback, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
+from ivexpm.matrices.inner import InnerBound
+from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.boxes import as_question, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.findings import Findings

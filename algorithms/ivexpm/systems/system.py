@@ -10,18 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.assembly import (
-    Matrix,
-    block,
-    rearranged,
-    share_parameters,
-    with_two_axes,
-    zeros,
-)
-from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.formats import parse
@@ -31,6 +20,17 @@ from ivexpm.formats.models.reading import load_model, parse_model
 from ivexpm.formats.models.stored import save_model
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.assembly import (
+    Matrix,
+    block,
+    rearranged,
+    share_parameters,
+    with_two_axes,
+    zeros,
+)
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.systems.foreign import model_parts
 
 Names = Sequence[str] | None

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ivexpm.arithmetic.arguments import callback, real_number
-from ivexpm.arithmetic.inner import InnerBound
-from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.numbers.arguments import callback, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import check_event, run_until, set_up, why_stopped
+from ivexpm.matrices.inner import InnerBound
+from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.systems.boxes import as_box, as_question, one_time, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.search import TubeSearch

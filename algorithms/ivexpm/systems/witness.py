@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
-from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
 from ivexpm.arithmetic.rounding import Array, quietly
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
+from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.tubes.findings import Peak
 from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.plant import Plant

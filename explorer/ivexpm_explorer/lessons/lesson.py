@@ -21,10 +21,10 @@ from itertools import chain
 from typing import Any
 
 from ivexpm import IvexpmError
-from ivexpm.analysis.illustrations.forms import FACTORS
 from ivexpm.formats import split_cells
 from ivexpm.formats.entries.trees import read_tree, read_variables
 from ivexpm.interruption import Interrupted
+from ivexpm.teaching.forms import FACTORS
 from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.lessons.playground import PlaygroundAttempt

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ivexpm.analysis.illustrations.forms import TypedForm, interval_of, is_same_function
-from ivexpm.arithmetic.formula import Formula
+from ivexpm.arithmetic.formulas.formula import Formula
+from ivexpm.teaching.forms import TypedForm, interval_of, is_same_function
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.linalg
 
 from ivexpm import IntervalMatrix, ParametricMatrix
-from ivexpm.analysis.illustrations.trajectories import SampledMembers, natural_span
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.interruption import checkpoint
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.teaching.trajectories import SampledMembers, natural_span
 from ivexpm_explorer.session.question import Question
 
 DECAYS = 4  # time constants, which leave 2%

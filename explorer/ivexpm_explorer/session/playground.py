@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ivexpm import IvexpmError
-from ivexpm.analysis.illustrations.forms import (
+from ivexpm.arithmetic.formulas.formula import Formula
+from ivexpm.formats.entries.trees import read_variables
+from ivexpm.interruption import Interrupted
+from ivexpm.teaching.forms import (
     FACTORS,
     FormStep,
     TypedForm,
     UndefinedFormError,
     evaluate_form,
 )
-from ivexpm.arithmetic.formula import Formula
-from ivexpm.formats.entries.trees import read_variables
-from ivexpm.interruption import Interrupted
 
 MAX_FORMS = 4
 
@@ -100,7 +100,7 @@ def python_code(values: Mapping[str, Any]) -> str:
     typed, _ = PlaygroundInput().updated(values)
     formulas = [text for text in typed.formulas if text.strip()]
     return (
-        "from ivexpm.analysis.illustrations.forms import evaluate_form\n"
+        "from ivexpm.teaching.forms import evaluate_form\n"
         "from ivexpm.formats.entries.trees import read_variables\n\n"
         f"variables = read_variables({typed.variables!r})\n"
         f"formulas = {formulas!r}\n"

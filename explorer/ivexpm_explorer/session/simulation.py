@@ -10,8 +10,6 @@ import numpy as np
 
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
-from ivexpm.analysis.illustrations import trajectories
-from ivexpm.analysis.illustrations.trajectories import SampledMembers
 from ivexpm.formats.cell_text import plain_cells
 from ivexpm.formats.entries.numerals import read_number
 from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
@@ -19,6 +17,8 @@ from ivexpm.ode import Simulation
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
+from ivexpm.teaching import trajectories
+from ivexpm.teaching.trajectories import SampledMembers
 from ivexpm_explorer.session.estimates import settling_span, width_shares
 from ivexpm_explorer.session.evaluation import InputError, TypedProblem
 from ivexpm_explorer.session.examples import MAX_GRID

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from ivexpm import IvexpmError, ParametricMatrix, System
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
 from ivexpm.formats import parse_cells
 from ivexpm.formats.files import read_bytes, read_variables
 from ivexpm.formats.files.declared import declares_format, parse_declared
@@ -16,6 +15,7 @@ from ivexpm.formats.files.decoding import decode
 from ivexpm.formats.files.variables import Matrix, Variables
 from ivexpm.formats.models.reading import read_model
 from ivexpm.interruption import Interrupted, suppress_refusal
+from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm_explorer.session.examples import MAX_GRID
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.model_text import assigns_a, is_system, unwrapped

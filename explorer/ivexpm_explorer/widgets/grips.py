@@ -8,7 +8,7 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
-from ivexpm.analysis.illustrations.over_time import round_step
+from ivexpm.teaching.over_time import round_step
 from ivexpm_explorer.session.state import Settings, State
 from ivexpm_explorer.session.tolerances import exact_text
 from ivexpm_explorer.session.typed_intervals import TypedInterval, typed_intervals

@@ -11,15 +11,15 @@ import numpy as np
 from ivexpm.analysis.hull.discs import DiscRecord
 from ivexpm.analysis.hull.result import Hull, InnerBound, Loss, Witnesses
 from ivexpm.analysis.hull.search import Search
-from ivexpm.arithmetic.arguments import callback, real_number
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
-from ivexpm.arithmetic.parametric import ParametricMatrix
+from ivexpm.arithmetic.numbers.arguments import callback, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.interruption import check_event, run_until, set_up, suppress_refusal, why_stopped
 from ivexpm.linalg.structure import decoupled_blocks
+from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.values import as_matrix
 from ivexpm.problem import Problem, as_time
 
 __all__ = ["Hull", "InnerBound", "Loss", "hull"]

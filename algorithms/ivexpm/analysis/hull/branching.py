@@ -10,8 +10,8 @@ import numpy as np
 from ivexpm.analysis.hull.family import SearchSpace
 from ivexpm.analysis.hull.model import build_model
 from ivexpm.analysis.hull.record import BATCH_ENTRIES, Record
-from ivexpm.arithmetic.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.rounding import Array, add_down, add_up, gamma
+from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
 from ivexpm.enclosures.piecewise.goals import as_sides
 
 BOX_ENTRIES = 2**19  # the largest affine form that branch and bound takes on

@@ -4,12 +4,12 @@ import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
 from ivexpm.analysis.hull.record import Record
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import SAFE_HIGH, SAFE_LOW, Array, inflation, modulus
-from ivexpm.arithmetic.values import ball_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.piecewise.circles import PAIRS, smallest_circles
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import ball_of
 
 
 class DiscRecord(Record):

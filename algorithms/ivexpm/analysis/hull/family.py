@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import M
-from ivexpm.arithmetic.dual import Dual
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.scalars import to_ball
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.dual import Dual
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, order_for_every_entry, taylor_by_blocks

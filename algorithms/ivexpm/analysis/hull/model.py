@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import SAFE_LOW, Array, gamma, inflation
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import ETA, LARGEST, UNIT, Array
-from ivexpm.arithmetic.values import as_matrix, box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.piecewise.goals import Sides, as_sides
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.linalg.balancing import invisible_widths
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, box_of
 from ivexpm.problem import Problem
 
 BATCH_ENTRIES = 2**16  # fits the cache, and keeps a step short

@@ -8,19 +8,19 @@ import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
 from ivexpm.analysis.hull.shares import effects
-from ivexpm.arithmetic.arguments import entry_index, flag, one_of
-from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.inner import InnerBound, norm_down
-from ivexpm.arithmetic.matrix import IntervalMatrix, read_only
+from ivexpm.arithmetic.numbers.arguments import entry_index, flag, one_of
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import (
     Array,
     add_down,
     divide_toward,
     quietly,
 )
-from ivexpm.arithmetic.values import misses
 from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
+from ivexpm.matrices.inner import InnerBound, norm_down
+from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.values import misses
 from ivexpm.problem import Problem
 
 SIDES = ("lower", "upper")

@@ -10,8 +10,8 @@ from ivexpm.analysis.hull.discs import DiscRecord
 from ivexpm.analysis.hull.expanding import expanding_steps
 from ivexpm.analysis.hull.family import SearchSpace
 from ivexpm.analysis.hull.record import BATCH_ENTRIES, Record
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import Array
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 CLIMBS = 3

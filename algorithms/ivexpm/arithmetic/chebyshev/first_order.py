@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial, aligned
 from ivexpm.arithmetic.chebyshev.terms import Terms, TooComplex
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
 
 
 class FirstOrder(Polynomial):

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ivexpm.arithmetic import elementary
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
+from ivexpm.arithmetic.formulas import elementary
 from ivexpm.arithmetic.rounding import ETA, SAFE_HIGH, SAFE_LOW, Array, float_up
 from ivexpm.arithmetic.scalars import Disc, exp_disc, to_ball
+from ivexpm.arithmetic.sets.ball import Ball
 
 LARGEST_RATIO = (
     0.9  # of how far a divisor varies to its centre; beyond it, halving the box is cheaper

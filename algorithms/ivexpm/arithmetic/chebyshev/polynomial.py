@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.chebyshev.products import Factor, multiply
 from ivexpm.arithmetic.chebyshev.terms import (
@@ -23,6 +22,7 @@ from ivexpm.arithmetic.chebyshev.terms import (
 )
 from ivexpm.arithmetic.rounding import Array, inflation, matmul_up, modulus, sum_up
 from ivexpm.arithmetic.scalars import Scalar
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.interruption import checkpoint
 
 

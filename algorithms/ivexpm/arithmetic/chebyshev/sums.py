@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Terms, is_linear, linear_index
 from ivexpm.arithmetic.rounding import (
@@ -16,6 +15,7 @@ from ivexpm.arithmetic.rounding import (
     sum_up,
     times_up,
 )
+from ivexpm.arithmetic.sets.ball import Ball
 
 
 def above_absolute_sum(x: Polynomial, weights: Array) -> Polynomial:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import M
-from ivexpm.arithmetic.double_word import DoubleWord
-from ivexpm.arithmetic.fixed_point import FixedPoint, Powers
+from ivexpm.arithmetic.extended.double_word import DoubleWord
+from ivexpm.arithmetic.extended.fixed_point import FixedPoint, Powers
 from ivexpm.arithmetic.rounding import Array, float_up, inflation
 from ivexpm.arithmetic.scalars import exp_disc
 from ivexpm.bounds import truncation

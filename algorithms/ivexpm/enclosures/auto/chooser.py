@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import as_disc, exp_endpoints
-from ivexpm.arithmetic.values import as_matrix, box_of, outlined
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.auto.known_entries import with_known_entries
 from ivexpm.enclosures.auto.record import AttemptLog
 from ivexpm.enclosures.auto.refinement import enclose_point
@@ -24,6 +22,8 @@ from ivexpm.enclosures.trace import Trace
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
 from ivexpm.linalg.structure import decoupled_blocks
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, box_of, outlined
 from ivexpm.problem import Problem
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.values import as_matrix, box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, box_of
 from ivexpm.problem import Problem
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 

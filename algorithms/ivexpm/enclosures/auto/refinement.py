@@ -11,14 +11,12 @@ import sys
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.double_word import ENTRYWISE, DoubleWord
-from ivexpm.arithmetic.endpoints import boxed
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.extended.double_word import ENTRYWISE, DoubleWord
 from ivexpm.arithmetic.rounding import LARGEST, Array
 from ivexpm.arithmetic.scalars import as_disc
-from ivexpm.arithmetic.values import as_matrix, ball_of, box_of, outlined, precise_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import boxed
 from ivexpm.enclosures.auto.accurate_series import entrywise_exponential, normwise_exponential
 from ivexpm.enclosures.auto.record import AttemptLog
 from ivexpm.enclosures.pipeline import enclose
@@ -27,6 +25,8 @@ from ivexpm.enclosures.trace import Trace
 from ivexpm.linalg.balancing import invariant_level, rescaled, taming_exponents
 from ivexpm.linalg.structure import is_metzler
 from ivexpm.linalg.transforms import NoBasis, similarity
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, ball_of, box_of, outlined, precise_of
 from ivexpm.problem import HARMLESS_BITS, Problem
 
 TWO_UNITS, TWELVE_DIGITS = 2.0**-51, 5e-13  # as relative widths

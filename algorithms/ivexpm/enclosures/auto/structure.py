@@ -14,10 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic import upward
-from ivexpm.arithmetic.ball import Ball
-from ivexpm.arithmetic.diagonal_scaling import unscaled_bound
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import (
     Array,
     add_down,
@@ -25,10 +21,14 @@ from ivexpm.arithmetic.rounding import (
     float_up,
 )
 from ivexpm.arithmetic.scalars import as_disc, exp_endpoints, to_ball, to_endpoints
-from ivexpm.arithmetic.values import as_matrix, ball_of, box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.diagonal_scaling import unscaled_bound
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.linalg.log_norms import LinearFamily, directed_sum, log_norm_2, log_norm_inf
 from ivexpm.linalg.lyapunov import proved_decay
 from ivexpm.linalg.structure import symmetrising_logs
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix, ball_of, box_of
 from ivexpm.problem import Problem
 
 # Where tA varies by less in norm, the quick methods are close, and need no help to start from.

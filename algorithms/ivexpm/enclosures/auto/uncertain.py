@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.scalars import Disc
-from ivexpm.arithmetic.values import as_matrix
 from ivexpm.enclosures.auto.record import AttemptLog
 from ivexpm.enclosures.auto.refinement import enclose_point
 from ivexpm.enclosures.members import Members
@@ -13,6 +11,8 @@ from ivexpm.enclosures.methods.affine import generator_count
 from ivexpm.enclosures.piecewise.expansion import EXCESS, default_effort, expand, is_affordable
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.pipeline import enclose
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import as_matrix
 from ivexpm.problem import Problem, change_units
 
 # Generator entries up to which affine forms are quick: a dense 26 x 26 matrix.

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ivexpm.arithmetic.affine import Affine
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import modulus, sum_up
 from ivexpm.arithmetic.scalars import Disc, as_disc, to_ball
-from ivexpm.arithmetic.values import ball_of
+from ivexpm.arithmetic.sets.affine import Affine
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.options import ORDER, SERIES_NORM, SQUARINGS, TRANSFORM
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
+from ivexpm.matrices.values import ball_of
 from ivexpm.problem import Problem
 
 # Entries over all generators of one form: 16 MB of doubles, enough for a dense 38 x 38 matrix.

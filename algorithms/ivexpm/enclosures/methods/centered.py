@@ -7,12 +7,9 @@ from decimal import Decimal
 import numpy as np
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.affine import Affine
 from ivexpm.arithmetic.base import Arithmetic, M
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array, modulus
-from ivexpm.arithmetic.values import as_matrix, box_of, outlined
+from ivexpm.arithmetic.sets.affine import Affine
 from ivexpm.enclosures.centred_form import centred_forms, theta_coefficients
 from ivexpm.enclosures.methods.affine import affine_form, generator_count
 from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS, Option
@@ -21,6 +18,9 @@ from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.scaling import finite_norm, square_repeatedly, squarings_for
 from ivexpm.enclosures.series import liou_remainder, taylor_order
 from ivexpm.linalg.norms import Norm
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.values import as_matrix, box_of, outlined
 from ivexpm.problem import Problem
 
 MAX_DEGREE = 120  # the cost grows with its square

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.rounding import Array, float_down
 from ivexpm.arithmetic.scalars import exp_endpoints
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
 from ivexpm.arithmetic.upward import total
-from ivexpm.arithmetic.values import outlined
 from ivexpm.enclosures.options import TRANSFORM
 from ivexpm.enclosures.perturbation.derivative import Derivative
 from ivexpm.enclosures.perturbation.remainder import remainder, squares_needed
@@ -27,6 +26,7 @@ from ivexpm.enclosures.trace import Trace
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.balancing import rescaled
 from ivexpm.linalg.norms import spectral_norm
+from ivexpm.matrices.values import outlined
 
 MAX_SIZE = 1000  # keeps the memory below 1 GB
 TOLERABLE_UNITS = 2**10  # the given units are tried too, unless they inflate the matrix more

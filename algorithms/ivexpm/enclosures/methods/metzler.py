@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic, M
-from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.double_word import finer
-from ivexpm.arithmetic.endpoints import Endpoints
+from ivexpm.arithmetic.extended.double_word import finer
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import UNIT
 from ivexpm.arithmetic.scalars import Disc, exp_disc
-from ivexpm.arithmetic.values import as_matrix, box_of, outlined
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.bounds.entrywise import geometric_tail
 from ivexpm.bounds.shao_gao_xue import require_metzler
 from ivexpm.enclosures.options import ORDER, SETTING, SQUARINGS, Option
@@ -22,6 +21,7 @@ from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import taylor_by_blocks
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_SQUARINGS
+from ivexpm.matrices.values import as_matrix, box_of, outlined
 
 SMALLEST = 2.0**-1022 / UNIT  # the paper's τ0: smaller entries are not asked to be accurate
 MAX_ITERATIONS = 8

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
-from ivexpm.arithmetic.values import as_matrix
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.options import TRANSFORM, Option
 from ivexpm.enclosures.piecewise.expansion import (
@@ -20,6 +19,7 @@ from ivexpm.enclosures.series import TARGET, enclose_series, horner
 from ivexpm.enclosures.trace import Trace
 from ivexpm.errors import IvexpmError
 from ivexpm.linalg.balancing import invisible_widths
+from ivexpm.matrices.values import as_matrix
 
 RECENTRINGS = 16
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic, M
-from ivexpm.arithmetic.double_word import DoubleWord
-from ivexpm.arithmetic.endpoints import boxed
-from ivexpm.arithmetic.multiprecision import Multiprecision
+from ivexpm.arithmetic.extended.double_word import DoubleWord
+from ivexpm.arithmetic.extended.multiprecision import Multiprecision
 from ivexpm.arithmetic.rounding import ETA, Array, float_up, inflation, matmul_up, sum_up
 from ivexpm.arithmetic.scalars import Disc, exp_disc, from_mpf
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import boxed
 from ivexpm.enclosures.options import SETTING, variants
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run

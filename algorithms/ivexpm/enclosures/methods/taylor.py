@@ -1,7 +1,7 @@
 """The Taylor series, summed term by term."""
 
 from ivexpm.arithmetic.base import M
-from ivexpm.arithmetic.recording import named
+from ivexpm.arithmetic.sets.recording import named
 from ivexpm.enclosures.options import ORDER, SERIES_OPTIONS
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import SAFE_LOW, Array, float_up, gamma, matmul_up, modulus
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import product, total
 from ivexpm.enclosures.perturbation.ranges import range_by_entries, range_by_terms
 from ivexpm.enclosures.perturbation.squares import FIRST_GROWTH, FIRST_NORM, Square

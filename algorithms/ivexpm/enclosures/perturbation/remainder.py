@@ -10,8 +10,8 @@ import numpy as np
 import scipy
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import Array, float_up, matmul_up, sum_up
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import product, total
 from ivexpm.enclosures.perturbation.squares import FIRST_NORM, Square
 from ivexpm.linalg.norms import lengths, spectral_norm

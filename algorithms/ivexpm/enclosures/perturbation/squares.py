@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from ivexpm.arithmetic import directed
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.rounding import Array, float_up
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import product
 from ivexpm.bounds.truncation import liou
 from ivexpm.enclosures.series import taylor_by_blocks

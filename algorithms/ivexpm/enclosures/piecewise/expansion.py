@@ -5,13 +5,13 @@ import numpy as np
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.chebyshev.products import MAX_ENTRIES
 from ivexpm.arithmetic.chebyshev.terms import Effort
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.values import box_of
 from ivexpm.enclosures.piecewise.circles import smallest_circles
 from ivexpm.enclosures.piecewise.cover import Cover
 from ivexpm.enclosures.piecewise.goals import Discs, Goals, Sides
 from ivexpm.enclosures.piecewise.survey import Survey, survey
 from ivexpm.enclosures.piecewise.variables import Uncertainties
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.values import box_of
 
 EXCESS = 0.02  # the share by which a width may exceed the true one, unless a caller says
 MOST_PEAKS = 64

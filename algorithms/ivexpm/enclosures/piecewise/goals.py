@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.chebyshev.extrema import Maxima
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.ranges import Aim, bound_maxima
 from ivexpm.arithmetic.chebyshev.terms import Terms
-from ivexpm.arithmetic.endpoints import Endpoints
 from ivexpm.arithmetic.rounding import Array, add_up
-from ivexpm.arithmetic.values import as_matrix
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.matrices.values import as_matrix
 
 
 def as_sides(negative_side: Array, positive_side: Array) -> Array:

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.chebyshev.functions import PolynomialAlgebra
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial, assembled
 from ivexpm.arithmetic.chebyshev.products import MAX_ENTRIES
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.formula import evaluate
+from ivexpm.arithmetic.formulas.formula import evaluate
 from ivexpm.arithmetic.rounding import UNIT, Array, add_up, modulus, sum_up
 from ivexpm.arithmetic.scalars import Disc, as_disc
-from ivexpm.arithmetic.values import box_of
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.members import Members
+from ivexpm.matrices.values import box_of
 
 MAX_VARIABLES = 16
 MAX_DISCS = 4  # among them: a rim takes a degree of about ten

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import constant, parameter, substitute
-from ivexpm.arithmetic.ranges import FormulaChecker, check_formula, tangent
+from ivexpm.arithmetic.formulas.formula import constant, parameter, substitute
+from ivexpm.arithmetic.formulas.ranges import FormulaChecker, check_formula, tangent
 from ivexpm.arithmetic.rounding import float_down, float_up, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import unquote

@@ -14,7 +14,7 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import FUNCTIONS, PI, constant
+from ivexpm.arithmetic.formulas.formula import FUNCTIONS, PI, constant
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.bounds import PLUS_MINUS, clean_entry, read_entry
 from ivexpm.formats.entries.linear import Linear

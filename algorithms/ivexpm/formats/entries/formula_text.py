@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import PI, Formula, evaluate
+from ivexpm.arithmetic.formulas.formula import PI, Formula, evaluate
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.formats.entries.linear import Linear
 

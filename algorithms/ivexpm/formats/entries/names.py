@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container
 
-from ivexpm.arithmetic.formula import FUNCTIONS
+from ivexpm.arithmetic.formulas.formula import FUNCTIONS
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.messages import quoted
 

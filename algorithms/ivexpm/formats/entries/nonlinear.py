@@ -6,7 +6,7 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import (
+from ivexpm.arithmetic.formulas.formula import (
     LOGARITHMS,
     ONE,
     PI,
@@ -17,7 +17,7 @@ from ivexpm.arithmetic.formula import (
     parameter,
     step,
 )
-from ivexpm.arithmetic.ranges import check_formula, prove_positive
+from ivexpm.arithmetic.formulas.ranges import check_formula, prove_positive
 from ivexpm.arithmetic.rounding import float_down, float_up
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.errors import IvexpmError

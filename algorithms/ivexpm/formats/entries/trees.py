@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ivexpm.arithmetic.formula import FUNCTIONS, ONE, PI, Formula, constant, step
+from ivexpm.arithmetic.formulas.formula import FUNCTIONS, ONE, PI, Formula, constant, step
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.definitions import read_definitions
 from ivexpm.formats.entries.expressions import read_expression

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ivexpm.arithmetic import formula as formulas
-from ivexpm.arithmetic.formula import Formula
+from ivexpm.arithmetic.formulas import formula as formulas
+from ivexpm.arithmetic.formulas.formula import Formula
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.formats.entries.linear import Linear
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ivexpm.arithmetic.conversion import refuse_where
-from ivexpm.arithmetic.matrix import IntervalMatrix
+from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.decimals import enclose_decimal, read_size
 from ivexpm.formats.files.guards import check_dimensions
 from ivexpm.formats.messages import quoted
 from ivexpm.interruption import Interrupted
+from ivexpm.matrices.interval import IntervalMatrix
 
 _BANNER = re.compile(r"\s*+%%?[ \t]*+MatrixMarket([^\n]{0,200})", re.IGNORECASE)
 _DATA_LINE = re.compile(r"^[^\S\n]*+([^%\s].*)", re.MULTILINE)

@@ -9,9 +9,6 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.nonlinear import NonlinearMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.guards import (
@@ -26,6 +23,9 @@ from ivexpm.formats.files.variables import TEXT, Matrix, Variable, Variables
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.precise import stored_digits, with_stored_digits
 from ivexpm.formats.stored_formulas import VERSIONS, formula_lines, version_for, with_formulas
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks
 
 NPZ_FORMAT = "ivexpm-matrix"
 _LONGEST_HEADER = 10_000  # NumPy's own limit

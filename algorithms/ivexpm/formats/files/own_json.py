@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks
 from ivexpm.arithmetic.rounding import Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.decimals import enclose_decimal
@@ -20,6 +18,8 @@ from ivexpm.formats.stored_formulas import VERSIONS, with_formulas
 from ivexpm.formats.writers import JSON_FORMAT
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_MATRIX_STEPS
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks
 
 _PREAMBLE = re.compile(r"(?:\s*+(?://|#|```).*+)*+")  # comments, or the start of a Markdown block
 _FORMAT = re.compile(r'"format"\s*+:\s*+"(ivexpm[^"]{0,40})"')

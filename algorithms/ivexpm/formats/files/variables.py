@@ -6,14 +6,14 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.guards import check_dimensions, reporting_damage, within
 from ivexpm.formats.files.pairs import PARTNER, group_pairs, split_name
 from ivexpm.formats.files.sheet_labels import Labels, are_reordered
 from ivexpm.formats.messages import quoted
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 
 Matrix = IntervalMatrix | ParametricMatrix
 Shape = tuple[int, ...]

@@ -8,14 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
-from ivexpm.arithmetic.parametric import ParametricMatrix
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.formats import writers
 from ivexpm.formats.files.numpy_files import write_npz
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_FILE_BYTES
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 
 FORMATS = ("json", "csv", "npz", "latex", "intlab", "julia", "text")
 SUFFIXES = dict(zip((".json", ".csv", ".npz", ".tex", ".m", ".jl", ".txt"), FORMATS, strict=True))

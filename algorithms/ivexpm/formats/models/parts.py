@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ivexpm.arithmetic.assembly import Matrix
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
+from ivexpm.matrices.assembly import Matrix
 
 LETTERS = ("A", "B", "C", "D")
 KINDS = ("states", "inputs", "outputs")

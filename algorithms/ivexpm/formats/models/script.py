@@ -2,7 +2,6 @@
 
 import re
 
-from ivexpm.arithmetic.assembly import Matrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import check_nesting
 from ivexpm.formats.entries.definitions import read_definitions
@@ -30,6 +29,7 @@ from ivexpm.formats.models.values import (
 from ivexpm.formats.reader import parse_table
 from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.assembly import Matrix
 
 _MAY_BE_MODEL = re.compile(
     r"(?<!\w)(?:(?:[ABCD]\w*+|a|(?i:state|input|output)\w*+)[ \t]*+(?:[=:]|<-)|A,.{0,40}="

@@ -1,6 +1,5 @@
 """The matrices of a system on labelled sheets, whose labels name its states, inputs and outputs."""
 
-from ivexpm.arithmetic.assembly import Matrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.guards import within
 from ivexpm.formats.files.sheet_labels import Labels, are_reordered, split_labels
@@ -8,6 +7,7 @@ from ivexpm.formats.files.variables import Variable, Variables, listed
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.assembly import Matrix
 
 _AXES = {  # what the rows and the columns stand for
     "A": ("states", "states"),

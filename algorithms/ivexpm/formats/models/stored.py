@@ -6,7 +6,6 @@ import re
 import textwrap
 from pathlib import Path
 
-from ivexpm.arithmetic.parametric import ParametricMatrix, new_marks
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.guards import reporting_damage
 from ivexpm.formats.files.own_json import bare_json, read_json, without_repeats
@@ -15,6 +14,7 @@ from ivexpm.formats.messages import quoted
 from ivexpm.formats.models.parts import KINDS, LETTERS, ModelParts, in_matrix
 from ivexpm.formats.writers import to_json
 from ivexpm.limits import MAX_FILE_BYTES, MAX_SIZE
+from ivexpm.matrices.parametric import ParametricMatrix, new_marks
 
 FORMAT = "ivexpm-system"
 VERSION = 1

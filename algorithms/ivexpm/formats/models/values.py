@@ -4,8 +4,6 @@ import re
 
 import numpy as np
 
-from ivexpm.arithmetic.assembly import Matrix, rearranged
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.brackets import is_group, split_outside
 from ivexpm.formats.entries.names import NAME
@@ -15,6 +13,8 @@ from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
 from ivexpm.interruption import suppress_refusal
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.assembly import Matrix, rearranged
+from ivexpm.matrices.interval import IntervalMatrix
 
 _TWO = r"\[[^\[\];,\n]++,[^\[\];,\n]++\]"
 PAIR = re.compile(rf"({_TWO})|\[\s*+({_TWO})\s*+\]")

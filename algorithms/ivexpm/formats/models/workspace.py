@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.pairs import PARTNER, split_name
 from ivexpm.formats.files.variables import Shape, Variables, listed
@@ -19,6 +18,7 @@ from ivexpm.formats.messages import quoted
 from ivexpm.formats.models.parts import DESCRIPTOR, DISCRETE, LETTERS, ModelParts
 from ivexpm.formats.models.sheets import LabelledParts
 from ivexpm.interruption import Interrupted
+from ivexpm.matrices.interval import IntervalMatrix
 
 _SCALAR = (1, 1)
 _PERIOD = re.compile(r"t_?s|tsam|dt|sampl(?:e|ing)_?(?:time|period)", re.IGNORECASE)

@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from ivexpm.arithmetic.ball import Ball
 from ivexpm.arithmetic.base import M
 from ivexpm.arithmetic.chebyshev.first_order import FirstOrder
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array, matmul_up
 from ivexpm.arithmetic.scalars import Disc
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import total
-from ivexpm.arithmetic.values import ball_of
 from ivexpm.enclosures.piecewise.variables import Box
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
 from ivexpm.linalg.balancing import rescaled
+from ivexpm.matrices.values import ball_of
 from ivexpm.systems.tubes.plant import Plant
 
 FINEST = 1e-16  # relative accuracy

@@ -6,8 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from ivexpm.arithmetic.endpoints import Endpoints
-from ivexpm.arithmetic.matrix import IntervalMatrix
 from ivexpm.arithmetic.rounding import (
     Array,
     add_down,
@@ -16,8 +14,10 @@ from ivexpm.arithmetic.rounding import (
     matmul_up,
     multiply_outward,
 )
+from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.arithmetic.upward import neumann_series, product
 from ivexpm.linalg.structure import is_metzler
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.systems.tubes.plant import Plant
 
 HALVINGS = 40  # of the opening span

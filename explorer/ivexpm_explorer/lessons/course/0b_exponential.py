@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import ivexpm
-from ivexpm.analysis.illustrations.springs import spring_flow
+from ivexpm.teaching.springs import spring_flow
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

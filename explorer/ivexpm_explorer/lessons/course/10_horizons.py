@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 import ivexpm
-from ivexpm.analysis.illustrations.springs import lowest_fit, spring_flow
+from ivexpm.teaching.springs import lowest_fit, spring_flow
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

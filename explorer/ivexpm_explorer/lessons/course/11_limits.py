@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 import ivexpm
-from ivexpm.analysis.illustrations.springs import ride
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.verify import Verification
+from ivexpm.teaching.springs import ride
 from ivexpm_explorer.lessons import (
     Attempt,
     Band,

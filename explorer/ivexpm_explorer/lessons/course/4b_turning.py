@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import ivexpm
-from ivexpm.analysis.illustrations.demonstrations import turned
+from ivexpm.teaching.demonstrations import turned
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

@@ -4,8 +4,8 @@ import math
 from functools import cache
 
 import ivexpm
-from ivexpm.analysis.illustrations.demonstrations import turned
 from ivexpm.ode import Simulation
+from ivexpm.teaching.demonstrations import turned
 from ivexpm_explorer.lessons import (
     Choice,
     Dots,

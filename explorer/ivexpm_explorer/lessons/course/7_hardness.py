@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ivexpm.analysis.illustrations.demonstrations import Corners, bilinear_corners
+from ivexpm.teaching.demonstrations import Corners, bilinear_corners
 from ivexpm_explorer.lessons import (
     Choice,
     Dots,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ivexpm.analysis.illustrations.demonstrations import chain_row
+from ivexpm.teaching.demonstrations import chain_row
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

@@ -3,7 +3,7 @@
 from functools import cache
 
 from ivexpm import bounds, parse
-from ivexpm.analysis.illustrations.bound_study import BoundStudy
+from ivexpm.teaching.bound_study import BoundStudy
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

@@ -1,6 +1,6 @@
 """At one order, another formula than Taylor's can leave a much smaller error."""
 
-from ivexpm.analysis.illustrations.bound_study import BoundStudy
+from ivexpm.teaching.bound_study import BoundStudy
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

@@ -3,7 +3,7 @@
 import math
 
 from ivexpm import parse
-from ivexpm.analysis.illustrations.bound_study import BoundStudy, circle
+from ivexpm.teaching.bound_study import BoundStudy, circle
 from ivexpm_explorer.lessons import (
     Attempt,
     Choice,

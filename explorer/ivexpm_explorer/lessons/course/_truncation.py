@@ -1,6 +1,6 @@
 """What the three lessons on truncation bounds share."""
 
-from ivexpm.analysis.illustrations.truncation_costs import METHODS, TruncationCosts
+from ivexpm.teaching.truncation_costs import METHODS, TruncationCosts
 from ivexpm_explorer.lessons import Attempt
 
 SPRING, TIME = "0 1; [-1.1, -0.9] -0.25", 2

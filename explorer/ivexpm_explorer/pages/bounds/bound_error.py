@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ivexpm.analysis.illustrations.bound_study import Point
+from ivexpm.teaching.bound_study import Point
 from ivexpm_explorer.pages.bounds.texts import BoundText
 from ivexpm_explorer.plots.drawing import Dots, Figure, Line, positive_range
 

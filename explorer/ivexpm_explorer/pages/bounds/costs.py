@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from html import escape
 
-from ivexpm.analysis.illustrations.truncation_costs import METHODS, NEGLIGIBLE, TruncationCost
 from ivexpm.enclosures import REGISTRY
+from ivexpm.teaching.truncation_costs import METHODS, NEGLIGIBLE, TruncationCost
 from ivexpm_explorer.pages.bounds.results import FollowedResult
 from ivexpm_explorer.pages.bounds.texts import TEXTS
 from ivexpm_explorer.plots.drawing import Figure, Line, positive_range

@@ -10,8 +10,8 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ivexpm.analysis.illustrations.bound_study import LARGEST_ACTUAL, MAX_ORDER, BoundStudy, Point
-from ivexpm.analysis.illustrations.truncation_costs import METHODS, TruncationCosts
+from ivexpm.teaching.bound_study import LARGEST_ACTUAL, MAX_ORDER, BoundStudy, Point
+from ivexpm.teaching.truncation_costs import METHODS, TruncationCosts
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.bounds import costs
 from ivexpm_explorer.pages.bounds.bound_error import error_figure

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ivexpm.analysis.illustrations.bound_study import MAX_ORDER, BoundStudy, Point
-from ivexpm.analysis.illustrations.truncation_costs import METHODS, TruncationCost, TruncationCosts
-from ivexpm.analysis.sweeps import coarse_first
 from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm.teaching.bound_study import MAX_ORDER, BoundStudy, Point
+from ivexpm.teaching.sweeps import coarse_first
+from ivexpm.teaching.truncation_costs import METHODS, TruncationCost, TruncationCosts
 from ivexpm_explorer.pages.bounds.texts import TEXTS
 from ivexpm_explorer.session.evaluation import TypedProblem
 

@@ -2,8 +2,8 @@
 
 import math
 
-from ivexpm.analysis.sweeps import Cell, OrderMap
 from ivexpm.enclosures import REGISTRY
+from ivexpm.teaching.sweeps import Cell, OrderMap
 from ivexpm_explorer.plots.drawing import Figure, Mark, Shapes, Texts, Tiles, rectangle
 from ivexpm_explorer.session.text import about, at_most
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm.analysis import sweeps
 from ivexpm.analysis.comparison import Comparison, attempt, attempt_hull, compare
-from ivexpm.analysis.sweeps import OrderMap, UncertaintySweep
 from ivexpm.enclosures import REGISTRY
 from ivexpm.problem import Problem as CoreProblem
+from ivexpm.teaching import sweeps
+from ivexpm.teaching.sweeps import OrderMap, UncertaintySweep
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.compare.order_map import map_caption, map_figure
 from ivexpm_explorer.pages.compare.ranking import loss_note, ranking_html, summary_html

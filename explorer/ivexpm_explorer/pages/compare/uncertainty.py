@@ -2,8 +2,8 @@
 
 import math
 
-from ivexpm.analysis.sweeps import UncertaintySweep
 from ivexpm.enclosures import REGISTRY
+from ivexpm.teaching.sweeps import UncertaintySweep
 from ivexpm_explorer.pages.compare.ranking import method_name
 from ivexpm_explorer.plots.drawing import Band, Figure, Line, Mark, positive_range
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ivexpm import ParametricMatrix, gallery
-from ivexpm.analysis.illustrations.over_time import (
+from ivexpm.interruption import suppress_refusal
+from ivexpm.teaching.over_time import (
     EnclosuresOverTime,
     MemberCurves,
     TimeGrid,
     member_curves,
     time_grid,
 )
-from ivexpm.interruption import suppress_refusal
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.explore.true_range import Entry
 from ivexpm_explorer.plots.axes import HUGE, span_of

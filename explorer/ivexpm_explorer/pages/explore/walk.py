@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as w
 
 from ivexpm import parse
-from ivexpm.analysis.illustrations.dependency.walk import (
+from ivexpm.teaching.dependency.walk import (
     UnsuitableMatrix,
     UnsuitableMethod,
     Walk,

@@ -2,8 +2,8 @@
 
 from html import escape
 
-from ivexpm.analysis.illustrations.dependency.walk import Clash, PartialResult, Walk
-from ivexpm.analysis.illustrations.dependency.working import Token, Working
+from ivexpm.teaching.dependency.walk import Clash, PartialResult, Walk
+from ivexpm.teaching.dependency.working import Token, Working
 from ivexpm_explorer.pages.explore.true_range import Entry
 from ivexpm_explorer.plots.drawing import Figure, Line, Mark, Shapes, rectangle
 from ivexpm_explorer.session.glossary import marked, term

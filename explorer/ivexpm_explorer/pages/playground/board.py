@@ -5,7 +5,7 @@ from functools import partial
 
 import ipywidgets as w
 
-from ivexpm.analysis.illustrations.forms import FACTORS, is_same_function
+from ivexpm.teaching.forms import FACTORS, is_same_function
 from ivexpm_explorer.pages.playground import texts
 from ivexpm_explorer.pages.playground.figures import number_line
 from ivexpm_explorer.pages.playground.texts import LETTERS

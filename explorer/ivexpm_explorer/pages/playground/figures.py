@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ivexpm.analysis.illustrations.form_ranges import End
-from ivexpm.analysis.illustrations.forms import (
+from ivexpm.matrices.short_text import about
+from ivexpm.teaching.form_ranges import End
+from ivexpm.teaching.forms import (
     FACTORS,
     TypedForm,
     excess_by_shrink,
@@ -14,7 +15,6 @@ from ivexpm.analysis.illustrations.forms import (
     graph,
     interval_of,
 )
-from ivexpm.arithmetic.short_text import about
 from ivexpm_explorer.pages.playground.texts import LETTERS, range_text
 from ivexpm_explorer.plots.drawing import Figure, Line, Mark, Shapes, Span, rectangle
 from ivexpm_explorer.session.playground import PlaygroundOutcome

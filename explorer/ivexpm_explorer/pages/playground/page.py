@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as w
 
 from ivexpm import IvexpmError
-from ivexpm.analysis.illustrations.forms import FACTORS
+from ivexpm.teaching.forms import FACTORS
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.playground.board import Board
 from ivexpm_explorer.pages.playground.examples import EXAMPLES

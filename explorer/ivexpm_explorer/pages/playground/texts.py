@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from html import escape
 
-from ivexpm.analysis.illustrations.form_ranges import End, ProvedRange, Range, width
-from ivexpm.analysis.illustrations.forms import FormStep, TypedForm, interval_of
-from ivexpm.arithmetic.short_text import about, at_least, at_most
+from ivexpm.matrices.short_text import about, at_least, at_most
+from ivexpm.teaching.form_ranges import End, ProvedRange, Range, width
+from ivexpm.teaching.forms import FormStep, TypedForm, interval_of
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 
 LETTERS = "ABCD"

@@ -1,6 +1,6 @@
 """A formula's steps as nested lists, which the stylesheet lays out as a tree."""
 
-from ivexpm.analysis.illustrations.forms import FormStep
+from ivexpm.teaching.forms import FormStep
 from ivexpm_explorer.pages.playground.texts import inert, range_text
 
 # Words, since a sign between a step's number and its value would read as a formula.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivexpm.analysis.illustrations import trajectories
+from ivexpm.teaching import trajectories
 from ivexpm_explorer.plots.axes import span_of
 from ivexpm_explorer.plots.drawing import Band, Figure, Line, Mark, Shapes, Span, rectangle
 from ivexpm_explorer.session.simulation import WAYS, Study

@@ -3,8 +3,9 @@
 import math
 from functools import cache
 
-import ivexpm
 from ivexpm.analysis.demonstrations import turned
+
+import ivexpm
 from ivexpm.ode import Simulation
 from ivexpm_explorer.lessons import (
     Choice,

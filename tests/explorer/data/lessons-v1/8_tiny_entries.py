@@ -3,6 +3,7 @@
 import math
 
 from ivexpm.analysis.demonstrations import chain_row
+
 from ivexpm_explorer.lessons import (
     Choice,
     Dots,

@@ -1,0 +1,1 @@
+"""Arithmetics that are more precise than doubles."""

@@ -1,0 +1,1 @@
+"""Formulas in parameters: their graph, the algebras that evaluate it, and their ranges."""

@@ -1,0 +1,1 @@
+"""How a caller's numbers, arrays and arguments enter: enclosed on purpose, or refused."""

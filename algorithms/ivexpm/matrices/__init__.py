@@ -1,0 +1,1 @@
+"""`IntervalMatrix` and `ParametricMatrix`, and what converts, joins and prints them."""

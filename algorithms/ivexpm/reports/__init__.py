@@ -1,0 +1,1 @@
+"""Results as CSV and JSON, with every bound rounded its own safe way."""

@@ -1,1 +1,0 @@
-"""The proofs and searches from which `stability` reaches its verdict."""

@@ -1,0 +1,303 @@
+"""Enclosures of all solutions of x' = A x, at the time steps and between them."""
+
+import functools
+import itertools
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ivexpm.arithmetic.numbers.arguments import callback, flag
+from ivexpm.arithmetic.numbers.conversion import is_matrix
+from ivexpm.arithmetic.rounding import Array, quietly
+from ivexpm.arithmetic.scalars import Disc
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.enclosures.members import Members
+from ivexpm.enclosures.options import Option
+from ivexpm.enclosures.piecewise.variables import FEW
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.errors import IvexpmError
+from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.values import as_matrix, ball_of, box_of, in_doubles
+from ivexpm.problem import Problem, as_time
+from ivexpm.systems.simulation.between import along_chords, interleaved
+from ivexpm.systems.simulation.drift import drift_step, drift_tube
+from ivexpm.systems.simulation.few import by_polynomials
+from ivexpm.systems.simulation.norm_bounds import envelope, is_stable_under_drift
+from ivexpm.systems.simulation.products import (
+    Contraction,
+    Termwise,
+    apply_factors,
+    partial_products,
+)
+from ivexpm.systems.simulation.sensitivity import to_first_order
+from ivexpm.systems.stability import is_proved_stable
+
+PRODUCT = Option(
+    "product",
+    "Product",
+    "How the steps are multiplied together.",
+    "choice",
+    ("auto", "pairwise", "accumulated", "marching", "direct", "termwise"),
+)
+STABILITY_ROUNDS = 60
+
+Report = Callable[[int], object]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The result of `simulate`.
+
+    Attributes
+    ----------
+    times : ndarray, shape (steps + 1,)
+    states : IntervalMatrix, shape (steps + 1, n)
+        Row k holds every solution at time k * step.
+    between : IntervalMatrix, shape (steps, n)
+        Row k holds every solution at all times from k * step to (k + 1) * step.
+    contraction, contraction_steps : float, int
+        The least bound that the product ("pairwise" for "auto") found on the ∞-norm of a transition
+        matrix, and over how many steps.
+    """
+
+    times: Array
+    states: IntervalMatrix
+    between: IntervalMatrix
+    contraction: float
+    contraction_steps: int
+    _run: ClassVar["_Run | None"] = None  # no field: only `simulate` sets it, on its own result
+
+    @property
+    def stable(self) -> bool:
+        """True proves that every solution tends to 0, with `drift` under any drift.
+
+        False proves nothing. For a sequence of matrices, the claim is about that sequence repeated
+        for ever. The proof need not rest on `contraction`, which may be above 1.
+        """
+        return self._run.is_stable if self._run else self.contraction < 1
+
+
+@quietly
+def simulate(
+    A: Any,
+    x0: Any,
+    step: Any = 0.1,
+    steps: int | None = None,
+    *,
+    product: str = "auto",
+    method: str = "auto",
+    drift: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
+) -> Simulation:
+    """Enclose the solutions of x' = A x for every member A and every start in `x0`.
+
+    Parameters
+    ----------
+    A : matrix as for `expm`, or a sequence of them
+        A member is unknown but constant. In a sequence, matrix k holds during step k.
+    x0 : IntervalMatrix or array_like, shape (n,)
+    step : positive number
+    steps : int
+        By default 100, or the length of the sequence. A shorter sequence is repeated.
+    product : str
+        "auto" follows how the state depends on the uncertainties, and hardly wraps. For a sequence,
+        or with a `method` or its options, it is "pairwise". The others are for teaching; see
+        Goldsztejn and Neumaier, (6.3) to (6.7). "termwise" multiplies the state by each term of
+        the series, "marching" by one step at a time, "accumulated" multiplies the matrices first,
+        and "pairwise" does so in a balanced tree (Gambill and Skeel). "direct" encloses exp(tA)
+        anew at each time, for one matrix only.
+    method, **options
+        As for `expm`.
+    drift : bool
+        Let A(t) be any member at any moment, however fast it changes.
+    progress : callable, optional
+        Called with the steps done and their total. An exception from it ends the run.
+
+    Returns
+    -------
+    Simulation
+        The times, and the tube that holds every solution.
+
+    Examples
+    --------
+    >>> run = simulate([[0, 1], [-1, -0.5]], [1, 0], step=0.5, steps=20)
+    >>> run.states.entry_text(20, 0, digits=4), run.stable
+    ('[-0.08478, -0.08477]', True)
+    """
+    product, length = PRODUCT.check(product), as_time(step, "step")
+    if isinstance(length, Disc) or length <= 0:
+        raise IvexpmError("step must be one positive number.")
+    problems, progress = _problems(A, length), callback("progress", progress, 2)
+    n, period = problems[0].size, len(problems)
+    steps = (100 if period == 1 else period) if steps is None else steps
+    steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // n))
+    drift, has_method = flag("drift", drift), bool(options) or not _is_auto(method)
+    if product == "direct" and period > 1:
+        raise IvexpmError('product="direct" needs one matrix. Use "pairwise" for a sequence.')
+    if has_method and (drift or product == "termwise"):
+        what = "drift" if drift else 'product="termwise"'
+        raise IvexpmError(f"{what} encloses the steps in its own way, so it takes no method.")
+    if drift and product == "termwise":
+        raise IvexpmError('product="termwise" needs a constant matrix. Use another with drift.')
+    if product == "auto" and (has_method or period > 1):
+        product = "pairwise"
+    is_uncertain = any(Members(problem).count for problem in problems)
+    # Even a matrix that is only as wide as its rounding may drift, unless it is a point.
+    drift = drift and not all(problem.is_point for problem in problems)
+    run = _Run(problems, _start(x0, n), steps, product, method, options, drift)
+    report = _Counter(progress, steps)
+    if drift:
+        states, between = run.drifting(report)
+    elif product == "auto" and is_uncertain:
+        states, between = run.tightly(report)
+    else:
+        states = run.by_product(report)
+        between = along_chords(problems, states)
+    report(steps)
+    times, contraction = float(length) * np.arange(steps + 1), run.contraction
+    result = Simulation(times, states, between, contraction.norm, contraction.steps)
+    object.__setattr__(result, "_run", run)
+    return result
+
+
+def _is_auto(method: object) -> bool:
+    return isinstance(method, str) and method == "auto"
+
+
+class _Counter:
+    """Passes on progress only when it has grown."""
+
+    def __init__(self, progress: Callable[..., object] | None, steps: int) -> None:
+        self.progress, self.steps, self.done = progress, steps, 0
+
+    def __call__(self, done: int) -> None:
+        if self.progress and done > self.done:
+            self.done = done
+            self.progress(done, self.steps)
+
+
+@dataclass
+class _Run:
+    """The checked arguments. What is known of stability is worked out when it is asked for."""
+
+    problems: list[Problem]
+    start: IntervalMatrix
+    steps: int
+    product: str
+    method: str
+    options: dict[str, Any]
+    drift: bool
+    contraction: Contraction = field(init=False)  # from `by_product`, which every way calls
+
+    @functools.cached_property
+    @quietly
+    def is_stable(self) -> bool:
+        if self.contraction.is_proved or self.product != "auto":
+            return self.contraction.is_proved
+        if self.drift:
+            return is_stable_under_drift(self.problems[0])
+        return is_proved_stable(self.problems[0], STABILITY_ROUNDS)
+
+    @functools.cached_property
+    def _drift_steps(self) -> list[tuple[IntervalMatrix, IntervalMatrix]]:
+        return [drift_step(problem) for problem in self.problems[: self.steps]]
+
+    def _exponential(self, problem: Problem) -> IntervalMatrix:
+        return in_doubles(enclose(problem, self.method, self.options)[0])
+
+    def _factors(self) -> Iterator[IntervalMatrix] | Iterator[Termwise]:
+        problems, steps = self.problems[: self.steps], self.steps
+        if self.product == "termwise":
+            return itertools.islice(itertools.cycle(map(Termwise, problems)), steps)
+        if self.product == "direct":
+            return self._from_the_start()
+        if self.drift:
+            matrices = [end for end, _ in self._drift_steps]
+        else:
+            matrices = [self._exponential(problem) for problem in problems]
+        if self.product == "marching":
+            return itertools.islice(itertools.cycle(matrices), steps)
+        return partial_products(matrices, steps, self.product, is_constant=not self.drift)
+
+    def _from_the_start(self) -> Iterator[IntervalMatrix]:
+        problem, counts = self.problems[0], range(1, self.steps + 1)
+        length = problem.time
+        assert isinstance(length, Fraction)
+        if self.drift:
+            tube = drift_tube(problem, Ball(np.eye(problem.size)), self.steps)[0]
+            return (as_matrix(tube[k]) for k in counts)
+        return (self._exponential(replace(problem, time=k * length)) for k in counts)
+
+    def by_product(self, report: Report) -> IntervalMatrix:
+        marching = self.product in ("marching", "termwise")
+        states, self.contraction = apply_factors(
+            self._factors(), self.start, len(self.problems), marching, report
+        )
+        return states
+
+    def tightly(self, report: Report) -> tuple[IntervalMatrix, IntervalMatrix]:
+        """The ways that follow the uncertainties, never wider than the pairwise product."""
+        problem, steps = self.problems[0], self.steps
+
+        def within_half(first: int) -> Report:
+            return lambda done: report((first * steps + done) // 2)
+
+        # With more than a few variables polynomials are slow, and a narrow box does not need them.
+        is_slow = Members(problem).count > FEW or problem.matrix.is_complex
+        linear = to_first_order(problem, self.start, steps, within_half(0)) if is_slow else None
+        tube = None
+        if not (linear and linear.is_tight):
+            tube = by_polynomials(problem, self.start, steps, within_half(is_slow))
+        if not (is_slow or (tube and tube.is_tight)):
+            linear = to_first_order(problem, self.start, steps, within_half(1))
+        known = [way.states for way in (linear, tube) if way]
+        states = functools.reduce(operator.and_, known, self.by_product(report))
+        between = along_chords(self.problems, states)
+        return states, between & tube.between if tube else between
+
+    def drifting(self, report: Report) -> tuple[IntervalMatrix, IntervalMatrix]:
+        states, period = self.by_product(report), len(self.problems)
+        within = None
+        if self.product == "auto":
+            problem, start = self.problems[0], ball_of(self.start)
+            at_steps, between = drift_tube(problem, start[:, None], self.steps)
+            sizes, peaks = envelope(problem, box_of(self.start).magnitude(), self.steps)
+            states &= as_matrix(at_steps[..., 0]) & _around_zero(sizes, states)
+            within = as_matrix(between[..., 0]) & _around_zero(peaks, states)
+        tubes = [
+            states[phase:-1:period] @ throughout.T
+            for phase, (_, throughout) in enumerate(self._drift_steps)
+        ]
+        return states, interleaved(tubes) if within is None else within & tubes[0]
+
+
+def _around_zero(radii: Array, like: IntervalMatrix) -> IntervalMatrix:
+    return as_matrix(Ball(np.zeros(radii.shape, like.mid.dtype), radii))
+
+
+def _problems(A: Any, step: Fraction) -> list[Problem]:
+    if isinstance(A, list | tuple) and A:
+        is_sequence = is_matrix(A[0])
+    else:
+        is_sequence = isinstance(A, np.ndarray) and A.ndim == 3 and len(A) > 0
+    problems = [Problem.of(matrix, step) for matrix in (A if is_sequence else [A])]
+    for number, problem in enumerate(problems, 1):
+        if problem.size != problems[0].size or problem.size == 0:
+            raise IvexpmError(
+                f"Matrix {number} has {problem.size} rows; all need one size above 0."
+            )
+    return problems
+
+
+def _start(x0: Any, n: int) -> IntervalMatrix:
+    start = x0.box if isinstance(x0, ParametricMatrix) else in_doubles(IntervalMatrix(x0))
+    if start.shape not in ((n,), (n, 1), (1, n)):
+        raise IvexpmError(f"x0 must be a vector of {n} entries, but its shape is {start.shape}.")
+    return start if start.shape == (n,) else start[:, 0] if start.shape[0] == n else start[0]

@@ -1,0 +1,209 @@
+"""Whether all solutions of x' = A x tend to 0, with a proof or an unstable member."""
+
+import itertools
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR
+from typing import Any, Literal
+
+from ivexpm.arithmetic.numbers.arguments import callback, real_number
+from ivexpm.arithmetic.rounding import quietly
+from ivexpm.enclosures.members import Members
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import check_event, run_until, set_up, why_stopped
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.printing import decimal_text
+from ivexpm.problem import Problem
+from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.foreign import model_parts
+from ivexpm.systems.question import SystemQuestion
+from ivexpm.systems.stability.blocks import Block, Proof, diagonal_blocks
+from ivexpm.systems.stability.unstable import UnstableMember
+from ivexpm.systems.system import System
+
+FINDINGS = {
+    "dominance": "in a suitable basis the negative diagonal outweighs the rest of each row",
+    "lyapunov": "one quadratic Lyapunov function falls along all solutions",
+    "routh": "Routh's criterion holds throughout the uncertainties",
+    "subdivision": "each part of the uncertainties has a norm that shrinks or passes Routh's test",
+    "contraction": "exp(tA) has a weighted norm below 1 at t = {time:g}",
+}
+OBSTACLES = {
+    "marginal": "A member has an eigenvalue too near the imaginary axis to prove either verdict.",
+    "stalled": "No unstable member was found, and no criterion covers all members.",
+    "timeout": "The time ran out before a proof or an unstable member was found.",
+    "cancelled": "The search was cancelled before a proof or an unstable member was found.",
+    "running": "Neither a proof nor an unstable member has been found yet.",
+}
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The result of `stability`.
+
+    It is true only if the verdict is "stable". Printed, it also says what was asked.
+
+    Attributes
+    ----------
+    verdict : str
+        "stable": for every member, all solutions tend to 0. "unstable": for some member, a
+        solution grows exponentially. "undecided": neither was proved. The members are those of A
+        as it is stored: complex entries are discs.
+    reason : str
+        One sentence that says what was proved, or why nothing was.
+    proofs : tuple of Proof
+        One for each diagonal block that is proved stable; for all of them if A is.
+    witness : UnstableMember or None
+    growth_rate : float
+        The largest real part among the eigenvalues that were computed: an estimate, and 0 if
+        doubles cannot tell it from 0, or if none was computed.
+    status : str
+        "decided", "marginal", "timeout", "cancelled", "running" in a progress report, or "stalled"
+        where more time would not help.
+    settled : float
+        About the share of the members that is proved stable.
+    question : SystemQuestion
+        The matrix or system that the verdict is about.
+    """
+
+    verdict: Literal["stable", "unstable", "undecided"]
+    reason: str
+    proofs: tuple[Proof, ...]
+    witness: UnstableMember | None
+    growth_rate: float
+    status: str
+    settled: float
+    question: SystemQuestion | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "stable"
+
+    def __repr__(self) -> str:
+        asked = self.question.sentences() if self.question else []
+        return "\n  ".join([f"Stability: {self.verdict}", self.reason, *asked])
+
+
+@quietly
+def stability(
+    A: Any,
+    timeout: float = 10.0,
+    *,
+    progress: Callable[[Stability], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Stability:
+    """Decide whether x' = A x is stable for every member A, which is constant in time.
+
+    Parameters
+    ----------
+    A : matrix as for `expm`, or a System or another model that `System` takes
+    timeout : float
+        Seconds.
+    progress : callable, optional
+        Called with the result so far, about five times a second, and with the final one.
+    cancel : threading.Event, optional
+        Set it to stop early.
+
+    Returns
+    -------
+    Stability
+
+    Examples
+    --------
+    >>> import ivexpm
+    >>> stability(ivexpm.parse("0 1; -k -0.001; k = 1 ± 10%")).verdict
+    'stable'
+    >>> stability(ivexpm.parse("0 1; -1 -c; c = [-0.01, 1]")).witness.parameters
+    {'c': -0.01}
+    """
+    started = time.monotonic()
+    timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
+    check_event(cancel)
+    A = System(A) if model_parts(A) else A
+    model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
+    matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
+    if matrix.shape == (0, 0):
+        raise IvexpmError("Stability needs a matrix with at least one row.")
+    search = set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)), started + timeout, cancel)
+
+    def outcome(status: str) -> Stability:
+        if search is None:
+            return Stability("undecided", OBSTACLES[status], (), None, 0.0, status, 0.0, question)
+        return replace(search.result(status), question=question)
+
+    so_far = (lambda: report(outcome("running"))) if report else None
+    if search is None:
+        result = outcome(why_stopped(cancel))
+    else:
+        result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
+    if report:
+        report(result)
+    return result
+
+
+def is_proved_stable(problem: Problem, rounds: int) -> bool:
+    """With counted effort, so the answer is the same on every machine."""
+    search = _BlockByBlock(problem)
+    for _ in itertools.islice(search.steps(), len(search.blocks) + rounds):
+        pass
+    return all(block.proof for block in search.blocks)
+
+
+class _BlockByBlock:
+    def __init__(self, problem: Problem) -> None:
+        members, family = Members(problem), AffineFamily.of(problem)
+        self.blocks = [Block(members, family, states) for states in diagonal_blocks(problem)]
+        self.seen: list[Block] = []
+        self.members = members
+
+    def steps(self) -> Iterator[None]:
+        for block in self.blocks:
+            block.first_look()
+            self.seen.append(block)
+            if block.witness:
+                return
+            yield
+        for block in self.blocks:
+            if not block.proof:
+                yield from block.steps()
+            if block.witness:
+                return
+
+    def result(self, status: str) -> Stability:
+        proofs = tuple(block.proof for block in self.blocks if block.proof)
+        witness = next((block.witness for block in self.blocks if block.witness), None)
+        searches = [block.growth for block in self.seen]
+        rate = max((s.rate if abs(s.rate) > s.noise else 0.0 for s in searches), default=0.0)
+        settled = min(block.covered for block in self.blocks)
+        if witness:
+            reason = _growth(witness, _as_stored(self.members))
+            return Stability("unstable", reason, proofs, witness, rate, "decided", settled)
+        if len(proofs) == len(self.blocks):
+            return Stability("stable", _decay(proofs), proofs, None, rate, "decided", settled)
+        if status == "stalled" and any(b.growth.is_marginal and not b.proof for b in self.seen):
+            status = "marginal"
+        return Stability("undecided", OBSTACLES[status], proofs, None, rate, status, settled)
+
+
+def _decay(proofs: tuple[Proof, ...]) -> str:
+    findings = {proof.method: FINDINGS[proof.method].format(time=proof.time) for proof in proofs}
+    where = f"for each of its {len(proofs)} diagonal blocks, " if len(proofs) > 1 else ""
+    return f"Every member is stable: {where}{', or '.join(findings.values())}."
+
+
+def _as_stored(members: Members) -> str:
+    """A warning where the stored matrix may have members far from all that were typed."""
+    if members.is_complex and len(members.entries):
+        return ", if each uncertain entry fills its disc"
+    return ""
+
+
+def _growth(witness: UnstableMember, proviso: str) -> str:
+    values = ", ".join(f"{name} = {value:.6g}" for name, value in witness.parameters.items())
+    member = f"The member with {values}" if values else "A member"
+    if witness.method == "trace":
+        why = f"at t = {witness.time:.3g} the trace of exp(tA) is too large for modes that decay"
+    else:
+        why = f"an eigenvalue's real part is at least {decimal_text(witness.bound, 3, ROUND_FLOOR)}"
+    return f"{member} is unstable{proviso}: {why}."

@@ -1,0 +1,207 @@
+"""Decide one diagonal block: by a common norm, piece by piece, or by an exponential."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from ivexpm.arithmetic.rounding import Array
+from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.enclosures.members import Members
+from ivexpm.enclosures.piecewise.variables import MAX_VARIABLES
+from ivexpm.enclosures.pipeline import enclose
+from ivexpm.errors import IvexpmError
+from ivexpm.interruption import Interrupted
+from ivexpm.linalg.norms import has_contracting_weights
+from ivexpm.matrices.values import box_of
+from ivexpm.problem import Problem
+from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.stability.common_norm import common_norm
+from ivexpm.systems.stability.moving_basis import is_dominant_in_moving_basis
+from ivexpm.systems.stability.routh import passes_routh
+from ivexpm.systems.stability.unstable import GrowthSearch, UnstableMember
+
+ROUTH_SIZE, SPARSE_ROUTH_SIZE = 6, 10  # sparse as a companion matrix is
+ROUTH_BATCH, NORM_BATCH, BATCH_ENTRIES = 512, 8, 2e6
+MOST_PIECES = 200_000
+SMALLEST_RADIUS = 2.0**-40
+ROUNDS_IF_MARGINAL, ROUNDS_BEFORE_EXPONENTIAL = 4, 40
+TIME_CONSTANTS = (2, 6, 20)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Why the diagonal block with these states is stable, for every member.
+
+    Attributes
+    ----------
+    states : tuple of int
+    method : str
+        "dominance": in some basis, the negative diagonal outweighs the rest of each row.
+        "lyapunov": one quadratic form falls along all solutions.
+        "routh": Routh's criterion holds on each of the `pieces` of the uncertainties.
+        "subdivision": each of the `pieces` passes one of those three.
+        "contraction": exp(time A) has a weighted norm below 1.
+    """
+
+    states: tuple[int, ...]
+    method: str
+    pieces: int = 1
+    time: float = 0.0
+
+
+def diagonal_blocks(problem: Problem) -> list[Array]:
+    """The states that drive each other. The eigenvalues of A are those of these blocks."""
+    pattern = (problem.matrix.mid != 0) | (problem.matrix.rad != 0)
+    count, labels = scipy.sparse.csgraph.connected_components(pattern, connection="strong")
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+class Block:
+    """`proof` or `witness` is set once the block is decided."""
+
+    def __init__(self, members: Members, whole: AffineFamily, states: Array) -> None:
+        self.members, self.states, self.family = members, states, whole.block(states)
+        self.proof: Proof | None = None
+        self.witness: UnstableMember | None = None
+        self.covered = 0.0  # the share of the uncertainties that is proved stable
+
+    @cached_property
+    def growth(self) -> GrowthSearch:
+        return GrowthSearch(self.members, self.states, self.family)
+
+    def first_look(self) -> None:
+        if method := common_norm(self.family):
+            self._prove(method)
+            self.growth.rate = float(np.linalg.eigvals(self.family.centre.mid).real.max())
+        else:
+            self.growth.explore()
+            self.witness = self.growth.witness()
+
+    def steps(self) -> Iterator[None]:
+        """Work until the block is decided, or nothing helps."""
+        rounds = self._subdivide()
+        first = ROUNDS_IF_MARGINAL if self.growth.is_marginal else ROUNDS_BEFORE_EXPONENTIAL
+        yield from itertools.islice(rounds, first)
+        for constants in TIME_CONSTANTS:
+            if self.proof or self.witness or self.growth.is_marginal:
+                return
+            self._try_exponential(constants / -self.growth.rate)
+            yield
+        while not (self.proof or self.growth.is_marginal) and next(rounds, "end") != "end":
+            yield
+
+    def _prove(self, method: str, pieces: int = 1, time: float = 0.0) -> None:
+        self.proof, self.covered = Proof(tuple(self.states.tolist()), method, pieces, time), 1.0
+
+    def _try_exponential(self, time: float) -> None:
+        if not 0 < (time := float(f"{time:.1e}")) < np.inf:
+            return
+        problem = replace(self.members.problem.block(self.states), time=Fraction(time))
+        try:
+            power = enclose(problem, "auto", {})[0]
+        except Interrupted:
+            raise
+        except IvexpmError:  # At this time the exponential is out of reach.
+            return
+        if has_contracting_weights(box_of(power).magnitude()):
+            self._prove("contraction", time=time)
+
+    def _subdivide(self) -> Iterator[None]:
+        """Halve the pieces that fail. Their centres are candidates for a witness, too."""
+        pieces = _Pieces(self.members, self.states, self.growth.factors)
+        n = len(self.states)
+        is_sparse = np.count_nonzero(self.family.centre.size + self.family.spread) <= 2 * n
+        by_routh = n <= (SPARSE_ROUTH_SIZE if is_sparse else ROUTH_SIZE)
+        by_routh &= not self.members.is_complex
+        room = int(BATCH_ENTRIES // (self.members.size**2 * (pieces.count + 1))) + 1
+        size = min(ROUTH_BATCH if by_routh and pieces.are_all else NORM_BATCH, room)
+        waiting = np.array([[np.zeros(pieces.count), np.ones(pieces.count)]])
+        proved, methods = 0, set()
+        while len(waiting) < MOST_PIECES:
+            batch, waiting = waiting[-size:], waiting[:-size]
+            centres, slopes = pieces.families(batch)
+            passed = passes_routh(centres, slopes) if by_routh else np.zeros(len(batch), bool)
+            methods |= {"routh"} if passed.any() else set()
+            if not (by_routh and pieces.are_all):
+                for k in np.flatnonzero(~passed):
+                    piece = AffineFamily(centres[k], slopes[k])
+                    if is_dominant_in_moving_basis(piece) or common_norm(piece):
+                        passed[k] = True
+                        methods.add("norm")
+            proved += int(passed.sum())
+            self.covered += float(batch[passed, 1].prod(axis=1).sum())
+            if passed.all() and not len(waiting):
+                self._prove("routh" if methods == {"routh"} else "subdivision", proved)
+                return
+            if len(failed := batch[~passed]):
+                rates = self.growth.consider(pieces.points(failed))
+                self.witness = self.growth.witness()
+                if self.witness or not pieces.count or failed[:, 1].min() < SMALLEST_RADIUS:
+                    return
+                halves = pieces.halves(failed, centres[~passed], slopes[~passed], by_routh)
+                waiting = np.concatenate([waiting, *halves[np.argsort(rates)].swapaxes(0, 1)])
+            yield
+
+
+class _Pieces:
+    """Boxes of the block's uncertainties, as rows (centres, radii) within [-1, 1]."""
+
+    def __init__(self, members: Members, states: Array, factors: Array) -> None:
+        self.members, self.factors = members, Ball(factors)
+        self.rows, self.columns = np.ix_(states, states)
+        n, problem = members.size, members.problem
+        shared = members.shared[:, self.rows, self.columns]
+        # What each parameter moves, also through formulas. It only guides the halving.
+        moved = np.abs(problem.generators[:, self.rows, self.columns])
+        is_used = np.asarray(shared.any(axis=(1, 2)))
+        for (i, j), formula in (problem.nonlinear.formulas if problem.nonlinear else {}).items():
+            if i in states and j in states:
+                is_used[list(formula.parameters)] = True
+        self.parameters = np.flatnonzero(is_used)
+        rows, columns = np.divmod(members.entries, n)
+        own = np.flatnonzero(np.isin(rows, states) & np.isin(columns, states))
+        self.are_all = len(own) + len(self.parameters) <= MAX_VARIABLES
+        own = own if self.are_all and not members.is_complex else own[:0]
+        centre = problem.linear_part.center
+        radii, entries = centre.rad[self.rows, self.columns], np.zeros((len(own), *factors.shape))
+        place = np.searchsorted(states, rows[own]), np.searchsorted(states, columns[own])
+        entries[np.arange(len(own)), *place], radii[place] = radii[place], 0
+        self.base = Ball(centre.mid[self.rows, self.columns], radii)
+        self.slopes = np.concatenate([shared[self.parameters], entries])
+        self.moved = np.concatenate([moved[self.parameters], entries]) * factors
+        self.places = np.concatenate([self.parameters, members.own.start + own])
+        self.count = len(self.places)
+
+    def points(self, boxes: Array, part: int = 0) -> Array:
+        points = np.zeros((len(boxes), self.members.count))
+        points[:, self.places] = boxes[:, part]
+        return points
+
+    def families(self, boxes: Array) -> tuple[Ball, Ball]:
+        shape = (len(boxes), *self.base.shape)
+        centres = Ball(np.zeros(shape)) + self.base
+        if self.count:
+            shift = Ball(boxes[:, 0]) @ Ball(self.slopes.reshape(self.count, -1))
+            centres += Ball(shift.mid.reshape(shape), shift.rad.reshape(shape))
+        if nonlinear := self.members.problem.nonlinear:
+            thetas = Ball(self.points(boxes), self.points(boxes, 1))[:, : self.members.own.start]
+            centres += nonlinear.formula_values(thetas)[:, self.rows, self.columns]
+        slopes = Ball(self.slopes) * Ball(boxes[:, 1, :, None, None])
+        return centres * self.factors, slopes * self.factors
+
+    def halves(self, boxes: Array, centres: Ball, slopes: Ball, by_routh: bool) -> Array:
+        """Shape (boxes, 2, 2, count). Routh's test feels relative changes, a norm absolute ones."""
+        radii, sizes = boxes[:, 1], centres.size + centres.rad + slopes.size.sum(axis=1)
+        sizes = sizes if by_routh else np.ones(sizes.shape)
+        shares = np.nan_to_num(self.moved / sizes[:, None], posinf=0).max(axis=(2, 3)) * radii
+        period = 3 if by_routh else 12  # Now and then cut the longest side, so that all shrink.
+        is_plain_turn = np.log2(radii).sum(axis=1) % period == 1
+        axes = np.where(is_plain_turn, radii.argmax(axis=1), shares.argmax(axis=1))
+        step = np.where(np.arange(self.count) == axes[:, None], radii / 2, 0.0)
+        sides = [np.stack([boxes[:, 0] + side * step, radii - step], axis=1) for side in (-1, 1)]
+        return np.stack(sides, axis=1)

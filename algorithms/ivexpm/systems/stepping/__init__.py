@@ -1,1 +1,0 @@
-"""The ways in which `simulate` gets from one time to the next."""
