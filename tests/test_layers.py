@@ -23,7 +23,7 @@ LAYERS = (
     ("systems",),
     ("analysis", "ode"),
     ("reports", "teaching"),
-    ("__init__",),
+    ("front", "__init__"),
     ("cli", "explorer"),
     ("__main__",),
 )
@@ -117,6 +117,28 @@ def test_importing_the_core_loads_no_widget_library():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "ivexpm.enclosures" in loaded
     assert not loaded & {*WIDGET_LIBRARIES, "ivexpm_explorer"}
+
+
+PUBLIC = {"ivexpm", "ivexpm.bounds", "ivexpm.gallery"}
+OPEN_TO_THE_EXPLORER = {"front", "teaching", "reports", "interruption", "_moved"}
+
+
+def test_the_explorer_enters_the_library_by_its_front():
+    """Add a missing name to a module in `ivexpm/front/`, or move the computation to `teaching/`."""
+    entries = {(a, b) for a, b in EDGES if part_of(a) == "explorer" and b not in PUBLIC}
+    inner = {(a, b) for a, b in entries if part_of(b) not in (None, "explorer")}
+    assert inner
+    assert not {(a, b) for a, b in inner if part_of(b) not in OPEN_TO_THE_EXPLORER}
+
+
+def test_the_first_page_loads_nothing_that_only_later_pages_need():
+    code = "import sys, ivexpm_explorer.pages.explore.page; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    later = {"analysis.comparison", "formats.entries.trees", "reports", "teaching.estimates"}
+    later = {f"ivexpm.{name}" for name in later}
+    assert later <= set(SOURCES)
+    assert "ivexpm.front.text" in loaded
+    assert not loaded & later
 
 
 # The explorer's own rows, lowest first. Each folder in `pages` is a part.

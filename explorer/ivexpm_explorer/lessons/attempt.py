@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, verify
-from ivexpm.analysis.explanation import Explanation
+from ivexpm import Explanation, IntervalMatrix, IvexpmError, ParametricMatrix, verify
 from ivexpm_explorer.session.evaluation import TypedProblem, evaluate
 from ivexpm_explorer.session.question import SECONDS
 from ivexpm_explorer.session.simulation import Setup, set_up

@@ -9,8 +9,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ivexpm import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IvexpmError
 from ivexpm_explorer.lessons.discovery import discover, natural_order, numbered_titles
 from ivexpm_explorer.lessons.progress import MOST_BYTES, Prediction, StudentProgress, read_progress
 

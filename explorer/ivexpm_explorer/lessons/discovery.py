@@ -10,8 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ivexpm import IvexpmError
-from ivexpm.interruption import Interrupted, time_limit
+from ivexpm import Interrupted, IvexpmError, time_limit
 from ivexpm_explorer.lessons.lesson import Lesson, OpenInExplore, Playground, Scene
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 from ivexpm_explorer.session.state import Settings

@@ -20,10 +20,9 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from ivexpm import IvexpmError
-from ivexpm.formats import split_cells
-from ivexpm.formats.entries.trees import read_tree, read_variables
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IvexpmError
+from ivexpm.front.formulas import read_tree, read_variables
+from ivexpm.front.text import split_cells
 from ivexpm.teaching.forms import FACTORS
 from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics

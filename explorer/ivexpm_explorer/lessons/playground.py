@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ivexpm.arithmetic.formulas.formula import Formula
+from ivexpm.front.formulas import Formula
 from ivexpm.teaching.forms import TypedForm, interval_of, is_same_function
 from ivexpm_explorer.session.playground import PlaygroundOutcome
 

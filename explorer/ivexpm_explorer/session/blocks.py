@@ -1,6 +1,6 @@
 """A block of a spreadsheet, pasted into one cell of the editor."""
 
-from ivexpm.formats import split_cells
+from ivexpm.front.text import split_cells
 from ivexpm.interruption import suppress_refusal
 from ivexpm_explorer.session.state import Cells, check_size, square_cells
 

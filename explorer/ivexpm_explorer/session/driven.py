@@ -5,9 +5,8 @@ from typing import Any
 
 import traitlets
 
-from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, System
-from ivexpm.formats import parse_cells
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IntervalMatrix, IvexpmError, ParametricMatrix, System
+from ivexpm.front.text import parse_cells
 from ivexpm_explorer.session.evaluation import TypedProblem
 from ivexpm_explorer.session.examples import OPENING
 from ivexpm_explorer.session.matrix_text import editor_texts

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.linalg
 
 from ivexpm import IntervalMatrix, ParametricMatrix
-from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.front.methods import Ball
+from ivexpm.front.text import NonlinearMatrix
 from ivexpm.interruption import checkpoint
-from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.teaching.trajectories import SampledMembers, natural_span
 from ivexpm_explorer.session.question import Question
 

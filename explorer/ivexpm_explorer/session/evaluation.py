@@ -7,12 +7,8 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 
 import ivexpm
-from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
-from ivexpm.analysis.explanation import Explanation
-from ivexpm.formats import parse_cells
-from ivexpm.formats.entries.definitions import read_definitions
-from ivexpm.formats.entries.numerals import read_number
-from ivexpm.interruption import Interrupted
+from ivexpm import Explanation, Interrupted, IntervalMatrix, IvexpmError, ParametricMatrix
+from ivexpm.front.text import parse_cells, read_definitions, read_number
 from ivexpm_explorer.session.state import Cells, Settings
 
 

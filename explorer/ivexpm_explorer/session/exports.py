@@ -1,6 +1,6 @@
 """What leaves the page: its result as a file, and the Python that reproduces it."""
 
-from ivexpm.formats import writers
+from ivexpm.front.text import writers
 from ivexpm_explorer.session.evaluation import TypedProblem, evaluate
 from ivexpm_explorer.session.state import Settings
 

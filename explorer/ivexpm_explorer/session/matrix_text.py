@@ -3,9 +3,13 @@
 from typing import Any
 
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
-from ivexpm.formats import split_cells, split_definitions
-from ivexpm.formats.cell_text import linked_cells, plain_cells
-from ivexpm.formats.files.declared import parse_declared
+from ivexpm.front.text import (
+    linked_cells,
+    parse_declared,
+    plain_cells,
+    split_cells,
+    split_definitions,
+)
 from ivexpm_explorer.session.state import Cells, check_size, square_cells
 
 

@@ -2,8 +2,8 @@
 
 import re
 
-from ivexpm.formats.messages import quoted
-from ivexpm.formats.models.stored import is_stored_model
+from ivexpm.front.systems import is_stored_model
+from ivexpm.front.text import quoted
 
 _STRING = (
     r"""(?P<raw>r?)(?P<quote>"{3}|'{3}|["'])(?P<text>(?:\\.|(?!(?P=quote))[^\\])*+)(?P=quote)"""

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ivexpm import IvexpmError
-from ivexpm.arithmetic.formulas.formula import Formula
-from ivexpm.formats.entries.trees import read_variables
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IvexpmError
+from ivexpm.front.formulas import Formula, read_variables
 from ivexpm.teaching.forms import (
     FACTORS,
     FormStep,

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from urllib.parse import unquote
 
 from ivexpm import IvexpmError
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm_explorer.session.former import fits_version_1, from_version_1
 from ivexpm_explorer.session.state import DIGITS, PAGES, Settings
 

@@ -1,6 +1,6 @@
 """The Simulate page's result as a file, and the lines of Python that follow the matrix A."""
 
-from ivexpm.formats import split_cells, writers
+from ivexpm.front.text import split_cells, writers
 from ivexpm.reports import matrices as reports
 from ivexpm.reports import systems as system_reports
 from ivexpm_explorer.session.question import MATRICES, NAMES, RTOL, names_in, spelt_inputs, tube_of

@@ -8,7 +8,7 @@ from typing import Any
 import traitlets
 
 from ivexpm import IvexpmError
-from ivexpm.enclosures.registry import find_method
+from ivexpm.front.methods import find_method
 from ivexpm_explorer.session.history import History
 
 MAX_SIZE = 200

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ivexpm import ParametricMatrix, System
-from ivexpm.formats.cell_text import linked_cells, plain_cells
-from ivexpm.matrices.assembly import Matrix
+from ivexpm.front.text import Matrix, linked_cells, plain_cells
 from ivexpm_explorer.session.state import SYSTEM_KEYS, Cells, Settings, check_size
 
 # So that a saved state holds them: B, C, D and the names together; the notes.

@@ -3,7 +3,7 @@
 import math
 
 from ivexpm import IvexpmError
-from ivexpm.matrices.short_text import about, at_least, at_most, number_text, percent_over
+from ivexpm.front.text import about, at_least, at_most, number_text, percent_over
 
 __all__ = ["about", "at_least", "at_most", "number_text", "power_of_ten", "reason", "times_wider"]
 

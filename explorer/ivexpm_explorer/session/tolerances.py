@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from ivexpm import IvexpmError
-from ivexpm.formats.entries.numerals import read_number
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IvexpmError
+from ivexpm.front.text import read_number
 
 _DEFINITION = re.compile(r"([^;=\r\n]+)=[ \t]*([^;=\r\n]*[^;=\s])")
 _PLUS_MINUS = re.compile(r"(.+?)(\s*(?:±|\+/?-)\s*)([^%]+?)(\s*%)?")

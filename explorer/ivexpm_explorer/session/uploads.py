@@ -7,15 +7,20 @@ from typing import TypeVar
 
 import numpy as np
 
-from ivexpm import IvexpmError, ParametricMatrix, System
-from ivexpm.formats import parse_cells
-from ivexpm.formats.files import read_bytes, read_variables
-from ivexpm.formats.files.declared import declares_format, parse_declared
-from ivexpm.formats.files.decoding import decode
-from ivexpm.formats.files.variables import Matrix, Variables
-from ivexpm.formats.models.reading import read_model
-from ivexpm.interruption import Interrupted, suppress_refusal
-from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm import Interrupted, IvexpmError, ParametricMatrix, System
+from ivexpm.front.systems import read_model
+from ivexpm.front.text import (
+    Matrix,
+    NonlinearMatrix,
+    Variables,
+    declares_format,
+    decode,
+    parse_cells,
+    parse_declared,
+    read_bytes,
+    read_variables,
+)
+from ivexpm.interruption import suppress_refusal
 from ivexpm_explorer.session.examples import MAX_GRID
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.model_text import assigns_a, is_system, unwrapped

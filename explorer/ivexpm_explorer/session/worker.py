@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ivexpm.interruption import time_limit
+from ivexpm import time_limit
 
 T = TypeVar("T")
 

@@ -7,9 +7,8 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
-from ivexpm import IvexpmError, gallery
+from ivexpm import Interrupted, IvexpmError, gallery
 from ivexpm.gallery import Example
-from ivexpm.interruption import Interrupted
 from ivexpm_explorer.session.blocks import ROW_END, is_block, with_block
 from ivexpm_explorer.session.driven import MatrixTrait, opening_state
 from ivexpm_explorer.session.evaluation import InputError, TypedProblem

@@ -2,7 +2,7 @@
 
 import ipywidgets as w
 
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.widgets.parts import Note, Panel, set_class, styled
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm.enclosures import REGISTRY, Option
+from ivexpm.front.methods import REGISTRY, Option
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.widgets.fold import Fold
 from ivexpm_explorer.widgets.leftover_options import LeftoverOptions

@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 import ivexpm
-from ivexpm.systems.reach import Reach
-from ivexpm.systems.verify import Verification
+from ivexpm import Reach, Verification
 from ivexpm.teaching.springs import ride
 from ivexpm_explorer.lessons import (
     Attempt,

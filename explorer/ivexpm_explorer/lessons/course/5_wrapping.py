@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 import ivexpm
-from ivexpm.ode import Simulation
+from ivexpm import Simulation
 from ivexpm.teaching.demonstrations import turned
 from ivexpm_explorer.lessons import (
     Choice,

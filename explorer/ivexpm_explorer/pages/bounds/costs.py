@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from html import escape
 
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm.teaching.truncation_costs import METHODS, NEGLIGIBLE, TruncationCost
 from ivexpm_explorer.pages.bounds.results import FollowedResult
 from ivexpm_explorer.pages.bounds.texts import TEXTS

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ivexpm.interruption import Interrupted, checkpoint, time_limit
+from ivexpm import Interrupted, time_limit
+from ivexpm.interruption import checkpoint
 from ivexpm.teaching.bound_study import MAX_ORDER, BoundStudy, Point
 from ivexpm.teaching.sweeps import coarse_first
 from ivexpm.teaching.truncation_costs import METHODS, TruncationCost, TruncationCosts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ivexpm.bounds.truncation import ellipse_parameter
+from ivexpm.front.methods import ellipse_parameter
 from ivexpm.teaching.bound_study import bernstein_ellipse, circle, ellipse_through
 from ivexpm_explorer.plots.drawing import Dots, Figure, Line, Mark, Texts
 from ivexpm_explorer.session.text import about

@@ -2,7 +2,7 @@
 
 import math
 
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm.teaching.sweeps import Cell, OrderMap
 from ivexpm_explorer.plots.drawing import Figure, Mark, Shapes, Texts, Tiles, rectangle
 from ivexpm_explorer.session.text import about, at_most

@@ -7,9 +7,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm.analysis.comparison import Comparison, attempt, attempt_hull, compare
-from ivexpm.enclosures import REGISTRY
-from ivexpm.problem import Problem as CoreProblem
+from ivexpm import Comparison, compare
+from ivexpm.front.methods import REGISTRY
+from ivexpm.front.methods import Problem as CoreProblem
+from ivexpm.front.trials import attempt, attempt_hull
 from ivexpm.teaching import sweeps
 from ivexpm.teaching.sweeps import OrderMap, UncertaintySweep
 from ivexpm_explorer.pages.base import Job, Page

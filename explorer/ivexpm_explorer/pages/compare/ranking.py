@@ -3,9 +3,9 @@
 import math
 from html import escape
 
-from ivexpm.analysis.comparison import Comparison, Trial
-from ivexpm.analysis.digits import digits_text
-from ivexpm.enclosures import REGISTRY
+from ivexpm import Comparison, Trial
+from ivexpm.front.methods import REGISTRY
+from ivexpm.front.text import digits_text
 from ivexpm_explorer.session.text import about, at_least, at_most, times_wider
 from ivexpm_explorer.widgets.clickable import button
 from ivexpm_explorer.widgets.parts import method_colour

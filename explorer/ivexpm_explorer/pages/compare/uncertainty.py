@@ -2,7 +2,7 @@
 
 import math
 
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm.teaching.sweeps import UncertaintySweep
 from ivexpm_explorer.pages.compare.ranking import method_name
 from ivexpm_explorer.plots.drawing import Band, Figure, Line, Mark, positive_range

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ivexpm import IvexpmError, bounds
-from ivexpm.analysis.explanation import Explanation
-from ivexpm.interruption import Interrupted
+from ivexpm import Explanation, Interrupted, IvexpmError, bounds
 from ivexpm_explorer.plots.drawing import Dots, Figure, Line, Mark, positive_range
 from ivexpm_explorer.session.text import about
 

@@ -2,8 +2,8 @@
 
 from html import escape
 
-from ivexpm.analysis.digits import digits_text
-from ivexpm.analysis.explanation import Explanation, WidthSplit
+from ivexpm import Explanation, WidthSplit
+from ivexpm.front.text import digits_text
 from ivexpm_explorer.pages.explore.split import split_figure
 from ivexpm_explorer.pages.explore.steps import steps_figure
 from ivexpm_explorer.pages.explore.true_range import TrueRange

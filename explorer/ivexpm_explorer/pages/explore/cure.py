@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 import ivexpm
-from ivexpm.enclosures import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm.interruption import checkpoint, give_up_after, suppress_refusal
 from ivexpm_explorer.session.evaluation import Evaluation, TypedProblem
 from ivexpm_explorer.session.state import Settings, State

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ivexpm import IntervalMatrix, ParametricMatrix
-from ivexpm.enclosures.registry import REGISTRY
+from ivexpm.front.methods import REGISTRY
 from ivexpm.teaching.image import START, Images, start_box_images
 from ivexpm_explorer.plots.drawing import Figure, Shapes, Span, rectangle
 from ivexpm_explorer.session.text import about

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ivexpm.analysis.explanation import WidthSplit
+from ivexpm import WidthSplit
 from ivexpm_explorer.pages.explore import image
 from ivexpm_explorer.pages.explore.entry import entry_figure, entry_loss
 from ivexpm_explorer.pages.explore.split import split_figure

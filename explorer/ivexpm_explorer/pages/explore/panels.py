@@ -5,8 +5,8 @@ from functools import partial
 
 import ipywidgets as w
 
-from ivexpm.analysis.explanation import WidthSplit
-from ivexpm.enclosures import REGISTRY
+from ivexpm import WidthSplit
+from ivexpm.front.methods import REGISTRY
 from ivexpm_explorer.pages.explore.causes import CausesPanel
 from ivexpm_explorer.pages.explore.cure import CureOffer
 from ivexpm_explorer.pages.explore.members import MembersPanel

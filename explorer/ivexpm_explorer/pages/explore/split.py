@@ -2,7 +2,7 @@
 
 import math
 
-from ivexpm.analysis.explanation import WidthSplit
+from ivexpm import WidthSplit
 from ivexpm_explorer.plots.drawing import Figure, Shapes, rectangle
 from ivexpm_explorer.session.text import about
 

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import ivexpm
-from ivexpm import IntervalMatrix
-from ivexpm.analysis.hull import Hull
-from ivexpm.analysis.hull.result import proved_loss
+from ivexpm import Hull, IntervalMatrix
+from ivexpm.front.methods import proved_loss
 from ivexpm_explorer.session.evaluation import TypedProblem
 
 TIMEOUT_SECONDS = 10.0

@@ -3,8 +3,8 @@
 import math
 from html import escape
 
-from ivexpm.analysis.digits import digits_text
-from ivexpm.analysis.explanation import Explanation, WidthSplit
+from ivexpm import Explanation, WidthSplit
+from ivexpm.front.text import digits_text
 from ivexpm_explorer.pages.explore.split import shares
 from ivexpm_explorer.pages.explore.true_range import TIMEOUT_SECONDS, TrueRange
 from ivexpm_explorer.session.text import times_wider

@@ -7,8 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ivexpm import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm import Interrupted, IvexpmError
 from ivexpm_explorer.lessons.discovery import LessonFile
 from ivexpm_explorer.lessons.progress import MOST_NAME_LETTERS, StudentProgress, read_progress
 from ivexpm_explorer.widgets.parts import static_text

@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as w
 
-from ivexpm.formats import split_cells
+from ivexpm.front.text import split_cells
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.session.glossary import marked
 from ivexpm_explorer.session.text import power_of_ten

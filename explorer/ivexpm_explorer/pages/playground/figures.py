@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ivexpm.matrices.short_text import about
+from ivexpm.front.text import about
 from ivexpm.teaching.form_ranges import End
 from ivexpm.teaching.forms import (
     FACTORS,

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from html import escape
 
-from ivexpm.matrices.short_text import about, at_least, at_most
+from ivexpm.front.text import about, at_least, at_most
 from ivexpm.teaching.form_ranges import End, ProvedRange, Range, width
 from ivexpm.teaching.forms import FormStep, TypedForm, interval_of
 from ivexpm_explorer.session.playground import PlaygroundOutcome

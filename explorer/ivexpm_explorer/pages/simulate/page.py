@@ -5,8 +5,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm.systems.reach import Reach
-from ivexpm.systems.simulation import Simulation
+from ivexpm import Reach, Simulation
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.simulate import sentences, solutions
 from ivexpm_explorer.pages.simulate.form import LABELS, Form

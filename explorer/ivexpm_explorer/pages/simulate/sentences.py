@@ -4,8 +4,7 @@ from html import escape
 
 import numpy as np
 
-from ivexpm import System
-from ivexpm.systems.witness import Witness
+from ivexpm import System, Witness
 from ivexpm_explorer.pages.simulate import solutions
 from ivexpm_explorer.session.simulation import WAYS, Study
 from ivexpm_explorer.session.text import about, at_least, at_most, number_text
