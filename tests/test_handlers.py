@@ -53,7 +53,7 @@ def careless_handlers(source, path=ROOT):
 
 
 def test_no_handler_takes_an_interruption_for_bad_input():
-    """Mend one by `except Interrupted: raise`, `suppress_refusal` or `give_up_after`."""
+    """Mend one by `within`, `suppress_refusal`, `give_up_after` or `except Interrupted: raise`."""
     assert len(SOURCES) > 100
     careless = [
         f"{path.relative_to(ROOT)}:{node.lineno}"

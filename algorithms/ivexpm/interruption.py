@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from ivexpm.errors import IvexpmError, shown
 
@@ -116,6 +116,25 @@ def suppress_refusal() -> Iterator[None]:
         raise
     except IvexpmError:
         pass
+
+
+@contextlib.contextmanager
+def within(place: str, cell: Literal["keep", "join", "drop"] = "keep") -> Iterator[None]:
+    """Start the message of a refusal with the place that it is about. An interruption passes.
+
+    `cell` says what becomes of the error's row and column. "join" keeps them and words both places
+    as one: "In B, row 1, column 2: ...". "drop" is for those of another matrix than the caller's.
+    """
+    try:
+        yield
+    except Interrupted:
+        raise
+    except IvexpmError as error:
+        cause = str(error)
+        joins = cell == "join" and cause.startswith("In row")
+        message = f"{place}, {cause.removeprefix('In ')}" if joins else f"{place}: {cause}"
+        row, column = (None, None) if cell == "drop" else (error.row, error.column)
+        raise IvexpmError(message, row=row, column=column) from None
 
 
 class _Overdue(threading.Event):

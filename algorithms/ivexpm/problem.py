@@ -17,7 +17,7 @@ from ivexpm.arithmetic.rounding import LARGEST, Array, quietly
 from ivexpm.arithmetic.scalars import Disc, as_disc
 from ivexpm.arithmetic.sets.ball import AFFORDABLE_SIZE
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.linalg.balancing import natural_exponents, rescaled
 from ivexpm.linalg.structure import is_metzler, reachable
 from ivexpm.matrices.interval import IntervalMatrix
@@ -189,12 +189,8 @@ def as_time(time: Any, name: str = "t") -> Fraction | Disc:
     """A real number exactly, or an interval given as a pair or as a 1 x 1 interval matrix."""
     if isinstance(time, float | int) and abs(time) <= 2**53:
         return Fraction(time)
-    try:
+    with within(f"{name} must be a real number or an interval", cell="drop"):
         span = IntervalMatrix(*time) if _is_pair(time) else IntervalMatrix(time)
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"{name} must be a real number or an interval: {error}") from None
     if span.is_complex or np.size(span.rad) != 1 or not np.isfinite(span.rad).all():
         raise IvexpmError(f"{name} must be one bounded real number or interval.")
     lower, upper = (Fraction(np.asarray(end).item()) for end in (span.lower, span.upper))

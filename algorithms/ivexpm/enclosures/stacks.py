@@ -1,8 +1,7 @@
 """Many exponentials in one call: a stack of matrices, a list of times, or both."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +14,7 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.small_points import enclose_many, is_small
 from ivexpm.errors import IvexpmError, shown
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.limits import MAX_STACK_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import as_matrix, box_of
@@ -71,7 +70,7 @@ class Stack:
         return f"Matrix [{index}] of the stack"
 
     def _checked(self, k: int, matrix: Any) -> Problem:
-        with _named(self.name(k)):
+        with within(self.name(k)):
             return Problem.of(matrix, 1)
 
     def problem(self, k: int, time: Fraction | Disc) -> Problem:
@@ -115,7 +114,7 @@ def enclose_stack(
         when, k = divmod(number, stack.count)
         problem = stack.problem(k, moments[when])
         places = [stack.name(k)] * bool(stack.axes) + [f"times[{when}]"] * (times is not None)
-        with _named(" at ".join(places)):
+        with within(" at ".join(places)):
             x = enclose(problem)
         found[0][number], found[1][number] = (x.mid, x.rad) if is_complex else (x.lower, x.upper)
     axes = stack.axes if times is None else (len(moments), *stack.axes)
@@ -141,13 +140,3 @@ def _rebuilt(box: Ball | Endpoints, change: Callable[[Array], Array]) -> Ball | 
     if isinstance(box, Ball):
         return Ball(change(box.mid), change(box.rad))
     return Endpoints(change(box.lower), change(box.upper))
-
-
-@contextmanager
-def _named(place: str) -> Iterator[None]:
-    try:
-        yield
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"{place}: {error}", row=error.row, column=error.column) from None

@@ -11,7 +11,7 @@ from ivexpm.arithmetic.rounding import quietly
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.limits import MAX_SIZE
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix, Place
@@ -130,12 +130,8 @@ def _title(place: Place) -> str:
 
 
 def _as_block(value: Any, title: str) -> Matrix:
-    try:
+    with within(f"In {title}", cell="drop"):
         return with_two_axes(value)
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"In {title}: {error}") from None
 
 
 def _offsets(parts: Mapping[Place, Matrix], axis: int, count: int) -> list[int]:

@@ -16,7 +16,7 @@ from ivexpm.arithmetic.numbers.arguments import real_number
 from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import Array, add_up, modulus, quietly
 from ivexpm.errors import IvexpmError, shown
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
 from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.values import in_doubles
@@ -62,15 +62,11 @@ class ParametricMatrix:
         check_parameter_count(len(generators), box.mid.size)
         mids = []
         for number, given in enumerate(generators, 1):
-            try:
+            with within(f"Generator {number}", cell="drop"):
                 generator = IntervalMatrix(given)
                 if generator.shape != box.shape:
                     raise IvexpmError(f"its shape is {generator.shape}, the centre's {box.shape}.")
                 refuse_where(np.isinf(generator.rad), "the entry is unbounded")
-            except Interrupted:
-                raise
-            except IvexpmError as error:
-                raise IvexpmError(f"Generator {number}: {error}") from None
             box = box.widen(generator.rad) if generator.rad.any() else box
             mids.append(generator.mid)
         self._generators = np.array(mids).reshape(len(mids), *box.shape)

@@ -10,7 +10,7 @@ from ivexpm.arithmetic.formulas.formula import constant, parameter, substitute
 from ivexpm.arithmetic.formulas.ranges import FormulaChecker, check_formula, tangent
 from ivexpm.arithmetic.rounding import float_down, float_up, quietly
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.brackets import unquote
+from ivexpm.formats.brackets import open_brackets, unquote
 from ivexpm.formats.entries.expressions import read_expression
 from ivexpm.formats.entries.linear import Linear
 from ivexpm.formats.entries.names import NAME, check_name
@@ -19,14 +19,13 @@ from ivexpm.formats.entries.values import Value
 from ivexpm.formats.layouts.displays import LINE_ENDS, check_text, clean_text, is_heading
 from ivexpm.formats.layouts.layout import keep_names
 from ivexpm.formats.messages import OUT_OF_RANGE, quoted
-from ivexpm.interruption import Interrupted, checkpoint
+from ivexpm.interruption import checkpoint, within
 from ivexpm.limits import MAX_PARAMETERS
 
 MAX_DEFINITIONS = 4 * MAX_PARAMETERS  # constants count too
 
 _STATEMENT = re.compile(f"[^;{LINE_ENDS}]+")
 _NOT_BLANK = re.compile(r"[^\s;]")
-_PAIRS = (("[", "]"), ("(", ")"), ("{", "}"))
 # What follows the = if the value is a matrix: several rows, a list of lists, or a size.
 _OF_THE_MATRIX = re.compile(
     r"""[ \t]*+(?:
@@ -81,7 +80,7 @@ def _definition_spans(text: str) -> Iterator[tuple[int, int]]:
     while (equals := text.find("=", seen)) >= 0:
         checkpoint()
         _check_count(count := count + 1, spare=8)
-        depth += sum(text.count(a, seen, equals) - text.count(b, seen, equals) for a, b in _PAIRS)
+        depth += open_brackets(text[seen:equals])
         start = max(seen, *(text.rfind(mark, seen, equals) + 1 for mark in ";\n"))
         is_first = not _NOT_BLANK.search(text, 0, start)
         seen = equals + 1
@@ -114,12 +113,8 @@ def read_definitions(text: str) -> Definitions:
     for statement in _STATEMENT.finditer(text):
         if line := statement[0].strip():
             _check_count(len(definitions.values) + 1)
-            try:
+            with within(f"In the definition {quoted(line)}", cell="drop"):
                 _define(line, definitions, words)
-            except Interrupted:
-                raise
-            except IvexpmError as error:
-                raise IvexpmError(f"In the definition {quoted(line)}: {error}") from None
     return definitions
 
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_FILE_BYTES
 
 MAX_PARTS = 1000  # arrays, fields, sheets or members of an archive
@@ -67,14 +66,3 @@ def reporting_damage(kind: str) -> Iterator[None]:
     except Exception as error:
         cause = " ".join(str(error).split()) or type(error).__name__
         raise IvexpmError(f"The {kind} is damaged or incomplete ({cause!r:.100}).") from error
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Name the array, sheet or line that an error is about."""
-    try:
-        yield
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"{place}: {error}", row=error.row, column=error.column) from None

@@ -16,13 +16,13 @@ from ivexpm.formats.files.guards import (
     check_expansion,
     expansion_limit,
     reporting_damage,
-    within,
 )
 from ivexpm.formats.files.sparse import expand_pointers, to_dense
 from ivexpm.formats.files.variables import TEXT, Matrix, Variable, Variables
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.precise import stored_digits, with_stored_digits
 from ivexpm.formats.stored_formulas import VERSIONS, formula_lines, version_for, with_formulas
+from ivexpm.interruption import within
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks

@@ -10,13 +10,13 @@ import numpy as np
 from ivexpm.arithmetic.rounding import Array, as_complex
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files.decimals import enclose_decimal
-from ivexpm.formats.files.guards import check_dimensions, reporting_damage, within
+from ivexpm.formats.files.guards import check_dimensions, reporting_damage
 from ivexpm.formats.files.variables import Matrix
 from ivexpm.formats.messages import cell_error, quoted
 from ivexpm.formats.precise import with_stored_digits
 from ivexpm.formats.stored_formulas import VERSIONS, with_formulas
 from ivexpm.formats.writers import JSON_FORMAT
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import Interrupted, within
 from ivexpm.limits import MAX_MATRIX_STEPS
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, with_guessed_marks

@@ -8,10 +8,11 @@ import numpy as np
 
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.files.guards import check_dimensions, reporting_damage, within
+from ivexpm.formats.files.guards import check_dimensions, reporting_damage
 from ivexpm.formats.files.pairs import PARTNER, group_pairs, split_name
 from ivexpm.formats.files.sheet_labels import Labels, are_reordered
 from ivexpm.formats.messages import quoted
+from ivexpm.interruption import within
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 

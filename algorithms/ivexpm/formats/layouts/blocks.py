@@ -7,7 +7,7 @@ from ivexpm.errors import IvexpmError
 from ivexpm.formats.entries.numerals import PLAIN
 from ivexpm.formats.layouts.grid import check_shape
 from ivexpm.formats.layouts.labels import Grid, without_blanks, without_labels
-from ivexpm.interruption import Interrupted, checkpoint
+from ivexpm.interruption import checkpoint, within
 
 _ROLE = re.compile(
     r"(?:\w[ _])?(?:(?P<lower>lower|low|lo|lb|inf(?=[ :=]*$)|infimum|min|minimum)"
@@ -54,12 +54,8 @@ def combine(blocks: dict[str, Grid]) -> Grid:
     """One cell text for each pair of cells. One radius may serve every midpoint."""
     names = ("lower", "upper") if "lower" in blocks else ("mid", "rad")
     for name in names:
-        try:
+        with within(f"In {name}"):
             check_shape(blocks[name])
-        except Interrupted:
-            raise
-        except IvexpmError as error:
-            raise IvexpmError(f"In {name}: {error}", row=error.row) from None
     first, second = (blocks[name] for name in names)
     shapes = [f"{len(block)} x {len(block[0])}" for block in (first, second)]
     if names[1] == "rad" and shapes[1] == "1 x 1":

@@ -11,7 +11,7 @@ from ivexpm.formats.layouts.blocks import combine, role_of
 from ivexpm.formats.layouts.grid import check_shape, check_size
 from ivexpm.formats.layouts.labels import Grid
 from ivexpm.formats.messages import cell_error, quoted
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.limits import MAX_NESTING
 
 _START = re.compile(r'\s*+\{\s*+"[^"]*+"\s*+:')
@@ -76,10 +76,6 @@ def _grid(data: dict[str, Any], key: str) -> Grid:
                 raise cell_error(
                     i, j, f"{quoted(key)} has {quoted(json.dumps(cell))}, not a number."
                 )
-    try:
+    with within(f"In {quoted(key)}"):
         check_shape(rows)
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"In {quoted(key)}: {error}", row=error.row) from None
     return rows

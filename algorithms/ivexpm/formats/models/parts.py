@@ -1,12 +1,10 @@
 """What a reader finds of a state-space model. Whether the shapes fit is checked by `System`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import within
 from ivexpm.matrices.assembly import Matrix
 
 LETTERS = ("A", "B", "C", "D")
@@ -34,14 +32,6 @@ class ModelParts:
         return [self.matrices.get(letter) for letter in LETTERS]
 
 
-@contextmanager
-def in_matrix(letter: str) -> Iterator[None]:
+def in_matrix(letter: str) -> AbstractContextManager[None]:
     """Say in which matrix an error lies."""
-    try:
-        yield
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        text = str(error)
-        place = f", {text[3:]}" if text.startswith("In row") else f": {text}"
-        raise IvexpmError(f"In {letter}{place}", row=error.row, column=error.column) from None
+    return within(f"In {letter}", cell="join")

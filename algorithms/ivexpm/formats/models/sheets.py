@@ -1,11 +1,11 @@
 """The matrices of a system on labelled sheets, whose labels name its states, inputs and outputs."""
 
 from ivexpm.errors import IvexpmError
-from ivexpm.formats.files.guards import within
 from ivexpm.formats.files.sheet_labels import Labels, are_reordered, split_labels
 from ivexpm.formats.files.variables import Variable, Variables, listed
 from ivexpm.formats.messages import quoted
 from ivexpm.formats.reader import parse_cells
+from ivexpm.interruption import within
 from ivexpm.limits import MAX_SIZE
 from ivexpm.matrices.assembly import Matrix
 
