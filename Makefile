@@ -12,7 +12,7 @@ IS_SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$python -c '$(IS_SUPPORTED)' 2>/dev/null && echo $$python && break; done)
 
-.PHONY: run test lint docs experiments benchmarks
+.PHONY: run test quick lint docs experiments benchmarks
 
 run: $(VENV)/.runnable
 	@$(BIN)/ivexpm-explorer $(ARGS)
@@ -23,9 +23,20 @@ $(VENV)/.runnable: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 # The tests of one file share a server or a browser, so each file stays on one worker.
+# xdist's own order would leave the files with few, long tests to the end, and one worker idle.
 # OpenBLAS's idle threads would spin on another worker's core.
+PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
 test: $(INSTALLED)
-	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# For everyday work: the arithmetic, the methods and the project's rules, with no browser or server.
+QUICK := tests/arithmetic tests/linalg tests/approximations tests/bounds tests/enclosures \
+	tests/test_layers.py tests/test_public_names.py tests/test_released_paths.py \
+	tests/test_rounding_map.py tests/test_docs.py tests/explorer/test_page.py
+
+quick: $(INSTALLED)
+	$(PYTEST) $(QUICK) $(ARGS)
 
 # Rewrites docs/experiments.md. ARGS=--large adds the papers' largest sizes.
 experiments: $(INSTALLED)
