@@ -18,6 +18,8 @@ from ivexpm.enclosures.registry import REGISTRY, find_method
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.interruption import Interrupted, checkpoint, time_limit
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.short_text import about, at_least, at_most
+from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
 
 Options = Mapping[str, Any]
@@ -27,7 +29,7 @@ SHORT_SECONDS, SHORT_RUNS = 0.05, 3
 
 
 @dataclass(frozen=True)
-class Trial:
+class Trial(Summarised):
     """One run of one method. Without an `enclosure`, `reason` says why.
 
     Attributes
@@ -59,9 +61,15 @@ class Trial:
         """The average number of known digits, or NaN without an enclosure."""
         return math.nan if self.enclosure is None else self.enclosure.digits
 
+    def _summary(self) -> Summary:
+        if self.enclosure is None:
+            return Summary(f"Trial of {self.method}: no enclosure", [self.reason])
+        outcome = f"‖wid‖∞ <= {at_most(self.width)}, in {about(self.seconds, 2)} s"
+        return Summary(f"Trial of {self.method}: {outcome}")
+
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Summarised):
     """The trials so far, in the order they ran, and the true range if it has been sought.
 
     Attributes
@@ -99,6 +107,17 @@ class Comparison:
         if trial.enclosure is None or self.hull is None:
             return None
         return proved_loss(self.hull, trial.enclosure)
+
+    def _summary(self) -> Summary:
+        table = [["method", "‖wid‖∞ <=", "loss", "seconds"]]
+        for trial in self.ranked():
+            if trial.enclosure is not None:
+                loss = self.loss(trial)
+                times = f"{at_least(loss[0])} to {at_most(loss[1])}" if loss else "-"
+                table.append([trial.method, at_most(trial.width), times, about(trial.seconds, 2)])
+        refused = [trial.method for trial in self.trials if trial.enclosure is None]
+        sentences = [f"No enclosure from {', '.join(refused)}."] if refused else []
+        return Summary("Comparison, narrowest first", sentences, table)
 
 
 def attempt(problem: Problem, method: str, options: Options, seconds: float) -> Trial:

@@ -15,6 +15,8 @@ from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.trace import Step
 from ivexpm.errors import IvexpmError
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.short_text import about, at_least, at_most
+from ivexpm.matrices.summary import Summarised, Summary, corners
 from ivexpm.problem import Problem
 
 SPLIT_TIMEOUT = 2.0
@@ -23,7 +25,7 @@ STORAGE_ULPS = 4
 
 
 @dataclass(frozen=True)
-class WidthSplit:
+class WidthSplit(Summarised):
     """A width as the sum of four parts. `true_range` is proved; the others are estimates.
 
     Attributes
@@ -40,9 +42,18 @@ class WidthSplit:
     rounding: float  # the width of the same run without uncertainty and without a remainder
     total: float
 
+    def _summary(self) -> Summary:
+        table = [
+            ["true range", f">= {at_least(self.true_range)}"],
+            ["dependency", f"about {about(self.dependency)}"],
+            ["truncation", f"about {about(self.truncation)}"],
+            ["rounding", f"about {about(self.rounding)}"],
+        ]
+        return Summary(f"WidthSplit of about {about(self.total)}", table=table)
+
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Summarised):
     """The result of `explain`.
 
     Attributes
@@ -127,6 +138,18 @@ class Explanation:
 
         whole, certain = run(self._problem), _without_uncertainty(self._problem)
         return [whole, whole if certain is self._problem else run(certain)]
+
+    def _summary(self) -> Summary:
+        options = ", ".join(f"{name} = {value}" for name, value in self.options.items())
+        sentences = [
+            f"Options: {options or 'none'}. Arithmetic: {self.arithmetic}.",
+            *([f"Used: {', '.join(self.used)}."] if self.used else []),
+            *(f"Note: {note}" for note in self.notes),
+        ]
+        headline = f"Explanation of {self.method}: ‖wid‖∞ <= {at_most(self.enclosure.width_norm)}"
+        return Summary(
+            headline, sentences, corners(self.enclosure.shape, self.enclosure.entry_text)
+        )
 
 
 @quietly

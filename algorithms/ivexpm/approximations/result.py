@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from ivexpm.arithmetic.rounding import Array
+from ivexpm.matrices.summary import Summarised, Summary, corners
 
 
 @dataclass(frozen=True, eq=False)
-class Approximation:
+class Approximation(Summarised):
     """A floating-point exp(tA), which encloses nothing, and how it was computed.
 
     Attributes
@@ -35,3 +36,11 @@ class Approximation:
     condition: float | None = None
     iterations: int = 1
     converged: bool = True
+
+    def _summary(self) -> Summary:
+        sentences = [
+            f"Order {self.order}, squarings {self.squarings}, products {self.products}.",
+            *([] if self.converged else ["The tolerance was not reached."]),
+        ]
+        table = corners(self.value.shape, lambda i, j: f"{self.value[i, j]:.6g}")
+        return Summary(f"Approximation by {self.method}, which encloses nothing", sentences, table)

@@ -8,10 +8,11 @@ import numpy as np
 from ivexpm.arithmetic.rounding import Array, add_down, quietly, sum_down
 from ivexpm.matrices.interval import read_only
 from ivexpm.matrices.printing import inward_text, table_text
+from ivexpm.matrices.summary import Summarised, Summary, corners, sized
 
 
 @dataclass(frozen=True)
-class InnerBound:
+class InnerBound(Summarised):
     """In each entry, some member is at or below `lower` and some member at or above `upper`.
 
     Where nothing beyond rounding is proved, as for a point matrix, `lower` exceeds `upper` and
@@ -48,6 +49,12 @@ class InnerBound:
             *(np.atleast_2d(end.real).tolist() for end in (self.lower, self.upper)), strict=True
         )
         return table_text([list(map(inward_text, *row)) for row in rows])
+
+    def _summary(self) -> Summary:
+        lower, upper = (np.atleast_2d(end.real) for end in (self.lower, self.upper))
+        table = corners(lower.shape, lambda i, j: inward_text(lower[i, j], upper[i, j]))
+        part = ", real parts" if np.iscomplexobj(self.lower) else ""
+        return Summary(f"InnerBound {sized(self.shape)}{part}", table=table)
 
 
 @quietly

@@ -6,15 +6,17 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.extended.multiprecision import Multiprecision
+from ivexpm.arithmetic.formulas.elementary import reciprocal
 from ivexpm.arithmetic.numbers.arguments import entry_index, one_of
 from ivexpm.arithmetic.numbers.conversion import (
+    NoArray,
     enclose_parts,
     rectangle_to_disc,
     refuse_where,
@@ -26,6 +28,7 @@ from ivexpm.arithmetic.rounding import (
     add_up,
     as_complex,
     distance_up,
+    multiply_outward,
     quietly,
     sum_up,
 )
@@ -38,6 +41,18 @@ from ivexpm.matrices import printing
 
 PRINTED_SIZE = 12  # larger matrices print their corners
 PRINTED_MATRICES = 3  # of a stack
+
+Operation = TypeVar("Operation", bound=Callable[..., Any])
+
+
+def _unless_parametric(operation: Operation) -> Operation:
+    """Leave an operation with a `ParametricMatrix` to that operand, which keeps its links."""
+
+    @wraps(operation)
+    def deferring(self: Any, other: Any) -> Any:
+        return NotImplemented if hasattr(type(other), "generators") else operation(self, other)
+
+    return cast(Operation, deferring)
 
 
 class IntervalMatrix:
@@ -135,6 +150,27 @@ class IntervalMatrix:
     @property
     def shape(self) -> tuple[int, ...]:
         return self._box.shape
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("A single interval has no len().")
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        """Always true, whatever the length, so that `if x` tells a matrix from None."""
+        return True
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        advice = "An IntervalMatrix is no array of numbers. Take its lower, upper, mid or rad."
+        return held_as_object(self, dtype, advice)
 
     @property
     def is_complex(self) -> bool:
@@ -319,23 +355,50 @@ class IntervalMatrix:
     def __neg__(self) -> IntervalMatrix:
         return self._rearranged(operator.neg)
 
+    def __pos__(self) -> IntervalMatrix:
+        return self
+
+    @_unless_parametric
     def __add__(self, other: Any) -> IntervalMatrix:
         return self._entrywise(operator.add, other)
 
     __radd__ = __add__
 
+    @_unless_parametric
     def __sub__(self, other: Any) -> IntervalMatrix:
         return self + -IntervalMatrix(other)
 
     def __rsub__(self, other: Any) -> IntervalMatrix:
         return -self + other
 
+    @_unless_parametric
     def __mul__(self, other: Any) -> IntervalMatrix:
         """The entrywise product, as in NumPy."""
         return self._entrywise(operator.mul, other)
 
     __rmul__ = __mul__
 
+    @_unless_parametric
+    @quietly
+    def __truediv__(self, other: Any) -> IntervalMatrix:
+        """The entrywise quotient, as in NumPy."""
+        divisor = IntervalMatrix(other)
+        left, right = self._paired(divisor)
+        if divisor.is_complex:
+            inverse = reciprocal(right)
+            refuse_where(np.isinf(inverse.rad), "the divisor may be zero")
+            return self * self._of(inverse)
+        refuse_where((divisor.lower <= 0) & (divisor.upper >= 0), "the divisor may be zero")
+        if self.is_complex:
+            quotient = left * (1 / divisor._in_doubles())._ball
+        else:
+            quotient = _quotient(left, right)
+        return self._of(quotient)._refined(_precise_quotient, self, divisor)
+
+    def __rtruediv__(self, other: Any) -> IntervalMatrix:
+        return IntervalMatrix(other) / self
+
+    @_unless_parametric
     @quietly
     def __matmul__(self, other: Any) -> IntervalMatrix:
         right = IntervalMatrix(other)
@@ -465,6 +528,30 @@ def read_only(array: Array) -> Array:
     view = np.asarray(array).view()
     view.flags.writeable = False
     return view[()]
+
+
+def held_as_object(matrix: object, dtype: Any, advice: str) -> Array:
+    """For `__array__`: NumPy may hold a matrix as one object, but only if it was asked to."""
+    if dtype is None or np.dtype(dtype).kind != "O":
+        raise NoArray(advice)
+    holder = np.empty(1, object)
+    holder[0] = matrix
+    return holder.reshape(())
+
+
+def _quotient(above: Endpoints, below: Endpoints) -> Endpoints:
+    """For divisors without 0. An end moves one place out, unless multiplying back is exact."""
+    ends = np.broadcast_arrays(above.lower, above.upper, below.lower, below.upper)
+    a, b = np.array(ends)[[0, 0, 1, 1]], np.array(ends)[[2, 3, 2, 3]]
+    nearest = a / b  # NaN for inf / inf, whose limits the other corners give
+    is_exact = (np.array(multiply_outward(nearest, b)) == a).all(axis=0)
+    down, up = (np.where(is_exact, nearest, np.nextafter(nearest, to)) for to in (-np.inf, np.inf))
+    return Endpoints(np.asarray(np.fmin.reduce(down)), np.asarray(np.fmax.reduce(up)))
+
+
+def _precise_quotient(above: Multiprecision, below: Multiprecision) -> Multiprecision:
+    inverses = [1 / entry for entry in below.entries.flat]
+    return above * Multiprecision(np.array(inverses, object).reshape(below.shape), below.bits)
 
 
 def _as_rows(array: Array) -> Array:

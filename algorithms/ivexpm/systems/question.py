@@ -63,6 +63,12 @@ class SystemQuestion:
         return "\n".join(self.sentences())
 
 
+def output_names(question: SystemQuestion | None, count: int) -> Sequence[str]:
+    if question and isinstance(question.model, System):
+        return question.model.outputs
+    return [f"y{k + 1}" for k in range(count)]
+
+
 def has_spread(box: IntervalMatrix) -> bool:
     """Whether some entry is wider than a number that was rounded outward."""
     return not all(map(_is_number, box.lower.ravel().tolist(), box.upper.ravel().tolist()))

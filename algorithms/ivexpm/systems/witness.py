@@ -14,15 +14,18 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint
 from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.short_text import about
+from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.matrices.values import as_matrix
-from ivexpm.systems.tubes.findings import Peak
+from ivexpm.systems.system import listed
 from ivexpm.systems.tubes.flow import Flow
+from ivexpm.systems.tubes.incumbents import Peak
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.timeline import stretches
 
 
 @dataclass(frozen=True)
-class Witness:
+class Witness(Summarised):
     """A member, a start and an input signal for which an output is beyond its limit at one time.
 
     Attributes
@@ -97,6 +100,16 @@ class Witness:
             state[n:] = self.inputs[np.searchsorted(switches, event, side="right") - 1]
             outputs.append(rows @ state)
         return np.array(outputs)[np.searchsorted(events, wanted.mid)]
+
+    def _summary(self) -> Summary:
+        values = [f"{name} = {value:.6g}" for name, value in self.parameters.items()]
+        sentences = [
+            f"At t ≈ {about(self.time, 6)} it lies in {self.value}.",
+            *([f"Parameters, rounded: {listed(values)}."] if values else []),
+            f"Start, rounded: {listed([f'{x:.6g}' for x in self.start + 0.0])}.",
+            *([f"Switches of the input: {len(self.inputs) - 1}."] if self.inputs.size else []),
+        ]
+        return Summary(f"Witness: output {self.output} passes its {self.side} limit", sentences)
 
 
 def checked_witness(

@@ -20,6 +20,8 @@ from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
 from ivexpm.matrices.inner import InnerBound, norm_down
 from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.short_text import at_least, at_most
+from ivexpm.matrices.summary import Summarised, Summary, corners
 from ivexpm.matrices.values import misses
 from ivexpm.problem import Problem
 
@@ -27,7 +29,7 @@ SIDES = ("lower", "upper")
 
 
 @dataclass(frozen=True)
-class Loss:
+class Loss(Summarised):
     """Proved bounds on how many times as wide as the true hull an enclosure is.
 
     Attributes
@@ -43,6 +45,14 @@ class Loss:
     norm_lower: float
     norm_upper: float
 
+    def _summary(self) -> Summary:
+        def between(lower: float, upper: float) -> str:
+            return f"{at_least(lower, 4)} to {at_most(upper, 4)}"
+
+        norm = between(self.norm_lower, self.norm_upper)
+        table = corners(self.lower.shape, lambda *at: between(self.lower[at], self.upper[at]))
+        return Summary(f"Loss: {norm} times the true ‖wid‖∞", ["For each entry:"], table)
+
 
 class Witnesses(NamedTuple):
     """The best coordinates found in one block, by side, row, column and part."""
@@ -53,7 +63,7 @@ class Witnesses(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Hull:
+class Hull(Summarised):
     """inner ⊆ true hull ⊆ outer, for the input as it is stored in doubles.
 
     Attributes
@@ -220,6 +230,12 @@ class Hull:
             float(_ratio(norm_down(least), self.outer.width_norm, -np.inf)),
             float(_ratio(x.width_norm, self.inner.width_norm, np.inf)),
         )
+
+    def _summary(self) -> Summary:
+        least, most = at_least(self.inner.width_norm, 6), at_most(self.outer.width_norm, 6)
+        sentences = [f"The true ‖wid‖∞ is between {least} and {most}. The outer bound:"]
+        table = corners(self.outer.shape, self.outer.entry_text)
+        return Summary(f"Hull: {self.status}", sentences, table)
 
 
 def proved_loss(

@@ -16,6 +16,10 @@ from ivexpm.interruption import Interrupted
 from ivexpm.limits import MAX_SIZE, MAX_STACK_ENTRIES
 
 
+class NoArray(IvexpmError):
+    """A set of matrices was given where NumPy needs numbers."""
+
+
 def entry_error(index: tuple[int, ...], problem: str) -> IvexpmError:
     """An error that names the entry at a NumPy index."""
     if len(index) >= 2:
@@ -65,6 +69,8 @@ def _as_array(values: Any) -> Array:
     values = _unwrapped(values)
     try:
         array = np.asarray(values)
+    except NoArray:
+        raise
     except (ValueError, TypeError):
         raise IvexpmError(_ragged_message(values)) from None
     _check_shape(array.shape)

@@ -15,9 +15,11 @@ from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.linalg.solve import NotRegular
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.summary import Summarised, Summary, corners
 from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.common_norm import in_eigenbasis, unit_factors
+from ivexpm.systems.system import listed
 
 TYPED = 1e-15  # of an entry's terms: more than the outward rounding of what was typed
 NOISE = 2e-15  # of the largest entry, for each row: a real part that doubles cannot tell from 0
@@ -27,7 +29,7 @@ MAY_BE_ROUNDING = 1e-11  # a radius that cancellation in a cell can leave, as in
 
 
 @dataclass(frozen=True)
-class UnstableMember:
+class UnstableMember(Summarised):
     """A member of A with an eigenvalue right of the imaginary axis.
 
     Attributes
@@ -49,6 +51,14 @@ class UnstableMember:
     method: Literal["gershgorin", "trace"]
     bound: float
     time: float = 0.0
+
+    def _summary(self) -> Summary:
+        values = [f"{name} = {value:.6g}" for name, value in self.parameters.items()]
+        return Summary(
+            f"UnstableMember, with an eigenvalue near {self.eigenvalue:.4g}",
+            [f"Parameters, rounded: {listed(values)}."] if values else [],
+            corners(self.matrix.shape, self.matrix.entry_text),
+        )
 
 
 def _left_by_rounding(members: Members) -> Array:
