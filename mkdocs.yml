@@ -35,31 +35,33 @@ plugins:
 
 nav:
   - index.md
-  - In the browser:
+  - For students:
       - dashboards.md
-      - compare-and-bounds.md
-      - simulate.md
+      - teaching.md
       - playground.md
+      - compare-and-bounds.md
       - notebooks.md
   - For teachers:
-      - teaching.md
       - class-plan.md
       - serving.md
-  - In programs:
-      - library.md
-      - true-range.md
+  - For engineers:
+      - simulate.md
       - systems.md
+      - library.md
+  - For contributors:
+      - architecture.md
+      - contributing.md
+      - rigour.md
+      - auto.md
+  - Reference:
       - methods.md
+      - true-range.md
       - approximations.md
       - command-line.md
       - notation.md
       - formats.md
       - reference.md
   - Evidence:
-      - rigour.md
       - experiments.md
       - benchmarks.md
       - bibliography.md
-  - For developers:
-      - architecture.md
-      - contributing.md
