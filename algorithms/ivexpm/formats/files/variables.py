@@ -150,6 +150,18 @@ class Variables:
         """The one array behind a name in `shapes`, or the two of a pair."""
         return {half: self._stored[half] for half in self._groups[name]}
 
+    def refuse_loose_bounds(self, name: str) -> None:
+        """Refuse a bound on this matrix, such as B_rad, that `read(name)` would pass over."""
+        found = self._find(name)
+        for title, group in self._groups.items():
+            bound = split_name(group[-1])
+            is_own = bound.words[-1:] == (name.lower(),) and name in group[-1]
+            if title != found and is_own and bound.role in PARTNER:
+                raise IvexpmError(
+                    f"{quoted(group[-1])} seems to bound {name}, but bounds count only as one "
+                    f"pair: {name}_lo and {name}_hi, or {name}_mid and {name}_rad."
+                )
+
     def _is_array_but_not_square(self, name: str) -> bool:
         return bool(self.shapes[name]) and not _may_be_square(self.shapes[name])
 
