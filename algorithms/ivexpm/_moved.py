@@ -24,13 +24,24 @@ MOVED = {
         for name in names.split()
     },
     "analysis.demonstrations": "teaching.demonstrations",
+    "analysis.hull.expanding": "analysis.hull.polynomial_bounds",
+    "analysis.hull.model": "analysis.hull.gradient_model",
+    "analysis.hull.record": "analysis.hull.brackets",
     "analysis.illustrations": "teaching",
     "analysis.reports": "reports.matrices",
     "analysis.sweeps": "teaching.sweeps",
     "analysis.system_reports": "reports.systems",
     "arithmetic.matrix": "matrices.interval",
+    "cli.limit_text": "formats.limit_text",
+    "enclosures.auto.record": "enclosures.auto.method_log",
+    "enclosures.piecewise.attempt": "enclosures.piecewise.squaring",
+    "enclosures.piecewise.goals": "enclosures.piecewise.objectives",
     "systems.criteria": "systems.stability",
     "systems.stepping": "systems.simulation",
+    "systems.stepping.few": "systems.simulation.polynomial_tube",
+    "systems.tubes.findings": "systems.tubes.incumbents",
+    "systems.tubes.promising": "systems.tubes.search",
+    "systems.tubes.touching": "systems.tubes.zero_margin",
 }
 
 

@@ -9,11 +9,11 @@ from importlib import metadata
 from typing import Any, NoReturn
 
 from ivexpm.cli import values
-from ivexpm.cli.limit_text import read_limits
 from ivexpm.cli.streams import write_output
 from ivexpm.enclosures import REGISTRY, Option
 from ivexpm.errors import IvexpmError
 from ivexpm.formats.files import FORMATS
+from ivexpm.formats.limit_text import read_limits
 from ivexpm.interruption import Interrupted
 from ivexpm.systems.simulation import PRODUCT
 

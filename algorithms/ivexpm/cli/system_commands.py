@@ -6,16 +6,20 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ivexpm.cli import streams
 from ivexpm.cli import system_tables as tables
 from ivexpm.cli.arguments import UsageError
 from ivexpm.cli.commands import read_matrix
 from ivexpm.cli.destination import Destination
-from ivexpm.cli.limit_text import limit_box
 from ivexpm.cli.progress import progress_bar
 from ivexpm.cli.values import BoxText
 from ivexpm.errors import IvexpmError
+from ivexpm.formats.limit_text import Limit, limit_box
 from ivexpm.formats.models.reading import load_model, read_model
+from ivexpm.interruption import within
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.reports import systems as reports
 from ivexpm.systems.boxes import as_box, warn_of_two_readings
 from ivexpm.systems.reach import Reach, reach
@@ -53,7 +57,7 @@ def run_verify(arguments: Namespace) -> int:
         raise UsageError("--since must not be after --until.")
     destination = Destination.for_report(arguments)
     system = _chosen(_read_system(arguments), arguments.outputs)
-    system, limits = limit_box(system, arguments.limits)
+    system, limits = _limited(system, arguments.limits)
     question, spent = _question(system, arguments), _clock(arguments.timeout)
     with progress_bar("Verifying") as report:
         result = verify(
@@ -109,6 +113,16 @@ def _chosen(system: System, words: list[str] | None) -> System:
     numbers = {str(k + 1): name for k, name in enumerate(system.outputs)}
     names = [word if word in system.outputs else numbers.get(word, word) for word in words or []]
     return system.select(list(dict.fromkeys(names))) if names else system
+
+
+def _limited(system: System, limits: list[Limit]) -> tuple[System, IntervalMatrix]:
+    """The system with the outputs that have limits, and those limits."""
+    with within("In --limits"):
+        box = limit_box(limits, system.outputs, unnamed="all")
+    kept = np.flatnonzero(np.isfinite(box.lower) | np.isfinite(box.upper))
+    if not kept.size:
+        raise IvexpmError("--limits has no finite end, so there is nothing to verify.")
+    return system.select(kept.tolist()), IntervalMatrix(box.lower[kept], box.upper[kept])
 
 
 def _question(system: System, arguments: Namespace) -> dict[str, Any]:

@@ -10,7 +10,9 @@ from ivexpm.arithmetic.scalars import Disc
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import IvexpmError, shown, warn
 from ivexpm.formats import parse
-from ivexpm.interruption import Interrupted
+from ivexpm.formats.limit_text import limit_box, read_limits
+from ivexpm.formats.range_text import as_intervals
+from ivexpm.interruption import suppress_refusal, within
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.problem import Problem, as_time
@@ -64,14 +66,35 @@ def one_time(name: str, value: Any) -> Fraction:
     return time
 
 
-def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False) -> IntervalMatrix:
-    """A real vector of intervals; a single one stands for all.
+def as_limits(value: Any, question: SystemQuestion) -> IntervalMatrix:
+    """A box is read as any other, so its entries may be points, which typed limits may not."""
+    assert isinstance(question.model, System)
+    outputs = question.model.outputs
+    if not isinstance(value, str):
+        return as_box("limits", value, len(outputs), "output", is_range=True)
+    with suppress_refusal():
+        box = as_box("limits", parse(value), len(outputs), "output", is_range=True)
+        warn_of_two_readings("limits", value, box, "output", is_range=True)
+        return box
+    with within("In limits"):
+        return limit_box(read_limits(value), outputs)
+
+
+def as_box(
+    name: str,
+    value: Any,
+    length: int,
+    each: str,
+    is_range: bool = False,
+    may_be_complex: bool = False,
+) -> IntervalMatrix:
+    """A vector of intervals; a single one stands for all.
 
     Two plain numbers are the ends of that interval, unless they could be a point of the box.
     Then they are that point, with a warning.
     """
     given = value
-    try:
+    with within(f"In {name}", cell="drop"):
         if isinstance(value, str):
             value = _read(value, may_be_a_point=length == 2 and not is_range)
         if isinstance(value, ParametricMatrix) and value.parameters:
@@ -81,11 +104,7 @@ def as_box(name: str, value: Any, length: int, each: str, is_range: bool = False
             )
         value = value.box if isinstance(value, ParametricMatrix) else value
         box = IntervalMatrix(*value) if _is_pair(value, length, is_range) else IntervalMatrix(value)
-    except Interrupted:
-        raise
-    except IvexpmError as error:
-        raise IvexpmError(f"In {name}: {error}") from None
-    if box.is_complex:
+    if box.is_complex and not may_be_complex:
         raise IvexpmError(f"{name} must be real.")
     if box.shape not in ((), (1,), (1, 1), (length,), (length, 1), (1, length)):
         raise IvexpmError(
@@ -112,7 +131,9 @@ def warn_of_two_readings(
 
 def _could_be_an_interval(given: Any, box: IntervalMatrix, is_range: bool) -> bool:
     """Two rising numbers, written as the ends of an interval are. A limit is seldom a point."""
-    if box.lower.size != 2 or has_spread(box) or box.lower.flat[0] >= box.lower.flat[1]:
+    if box.lower.size != 2 or box.is_complex or has_spread(box):
+        return False
+    if box.lower.flat[0] >= box.lower.flat[1]:
         return False
     if isinstance(given, str):
         return "," in given
@@ -122,7 +143,11 @@ def _could_be_an_interval(given: Any, box: IntervalMatrix, is_range: bool) -> bo
 
 
 def _read(text: str, may_be_a_point: bool) -> IntervalMatrix | ParametricMatrix:
-    box = parse(text)
+    box = None
+    with suppress_refusal():
+        box = parse(text)
+    if box is None:
+        box = parse(as_intervals(text))
     if may_be_a_point and box.shape == (1, 1) and "," in text:
         raise IvexpmError(
             f"{shown(text)} could be one interval for both, or two numbers. Write the interval "

@@ -1,17 +1,23 @@
 """The zero-order hold."""
 
+import math
+import threading
 from typing import Any
 
+from ivexpm.arithmetic.numbers.arguments import real_number
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.pipeline import expm
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import checkpoint, time_limit
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import as_time
 from ivexpm.systems.system import System
 
 
 @quietly
-def discretize(S: Any, step: Any) -> tuple[IntervalMatrix, IntervalMatrix]:
+def discretize(
+    S: Any, step: Any, *, timeout: float = math.inf, cancel: threading.Event | None = None
+) -> tuple[IntervalMatrix, IntervalMatrix]:
     """Enclose G and H in x(t + step) = G x(t) + H u, for an input that is held during the step.
 
     G is exp(step A), and H the integral of exp(sA) B for s from 0 to step. Both come from one
@@ -21,6 +27,10 @@ def discretize(S: Any, step: Any) -> tuple[IntervalMatrix, IntervalMatrix]:
     ----------
     S : System, or what `System` takes
     step : positive number, or a pair (lower, upper) for a step that is uncertain
+    timeout : float
+        Seconds. There is no partial result, so `Interrupted` is raised after them.
+    cancel : threading.Event, optional
+        Set it to stop early, in the same way.
 
     Returns
     -------
@@ -32,7 +42,12 @@ def discretize(S: Any, step: Any) -> tuple[IntervalMatrix, IntervalMatrix]:
     >>> G.entry_text(0, 0, digits=2), H.entry_text(0, 0, digits=2)
     ('[0.22, 0.61]', '[0.39, 0.78]')
     """
-    system = System(S)
+    with time_limit(real_number("timeout", timeout), cancel):
+        checkpoint()
+        return _zero_order_hold(System(S), step)
+
+
+def _zero_order_hold(system: System, step: Any) -> tuple[IntervalMatrix, IntervalMatrix]:
     time = as_time(step, "step")
     if time.real <= 0 or time.real < getattr(time, "radius", 0):
         raise IvexpmError("step must be positive.")

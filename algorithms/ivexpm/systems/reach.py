@@ -19,7 +19,7 @@ from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.boxes import as_question, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
-from ivexpm.systems.tubes.findings import Findings
+from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
 
@@ -85,7 +85,7 @@ def reach(
 
     Parameters
     ----------
-    S : System, or a matrix A
+    S : System, or what `System` takes: a matrix A, text, a tuple or a model
     x0 : IntervalMatrix, array_like or text, shape (states,)
         The box of the starts. One number or interval stands for all states.
     until : positive number
@@ -129,7 +129,7 @@ def reach(
     search = set_up(lambda: TubeSearch(plant_of(question), steps, target), deadline, cancel)
     if search is None:
         assert question.until is not None
-        nothing = Findings(steps, outputs).found
+        nothing = Incumbents(steps, outputs).found
         result = _reach(question.until, -nothing, nothing, why_stopped(cancel), 0.0, question)
     else:
         so_far = (lambda: report(result_of(search, "running", question))) if report else None
@@ -142,7 +142,7 @@ def reach(
 def result_of(search: TubeSearch, status: str, question: SystemQuestion | None = None) -> Reach:
     bounds = search.bounds()
     settled = 1 - float(search.is_open(bounds).mean())
-    return _reach(search.plant.until, bounds, search.findings.found, status, settled, question)
+    return _reach(search.plant.until, bounds, search.incumbents.found, status, settled, question)
 
 
 def _reach(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,12 +14,12 @@ import numpy as np
 from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
-from ivexpm.formats import parse
+from ivexpm.formats import parse, split_cells, split_definitions
 from ivexpm.formats.files.reading import Source
 from ivexpm.formats.models.parts import LETTERS, ModelParts, in_matrix
 from ivexpm.formats.models.reading import load_model, parse_model
 from ivexpm.formats.models.stored import save_model
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import Interrupted, suppress_refusal
 from ivexpm.limits import MAX_SIZE
 from ivexpm.matrices.assembly import (
     Matrix,
@@ -35,6 +36,9 @@ from ivexpm.systems.foreign import model_parts
 
 Names = Sequence[str] | None
 
+_ASSIGNED = re.compile(r"\b([ABCD])(?:_[a-z]++)?[ \t]*+[=:]")
+_MODEL = re.compile(r"\b(?:ss|StateSpace|lti)\(|ivexpm-system")
+
 
 class System:
     """x' = Ax + Bu, y = Cx + Du, with n states, m inputs and q outputs.
@@ -42,8 +46,8 @@ class System:
     Parameters
     ----------
     A : shape (n, n)
-        Or, alone, a whole System, a tuple (A, B, C, D), or a continuous state-space object of
-        SciPy or python-control.
+        Or, alone, a whole System, its text, a tuple (A, B, C, D), or a continuous state-space
+        object of SciPy or python-control.
     B : shape (n, m), optional
         By default there are no inputs. A vector of n entries is a column.
     C : shape (q, n), optional
@@ -75,6 +79,8 @@ class System:
         inputs: Names = None,
         outputs: Names = None,
     ) -> None:
+        if isinstance(A, str) and B is None and C is None and D is None:
+            A = _read(A)
         given, names = [A, B, C, D], {"states": states, "inputs": inputs, "outputs": outputs}
         read = A._parts if isinstance(A, System) else A if isinstance(A, ModelParts) else None
         whole = (read.ordered, read.names) if read else model_parts(A)
@@ -265,6 +271,28 @@ class System:
 
 def listed(names: Sequence[str]) -> str:
     return ", ".join([*names[:8], "…"] if len(names) > 9 else names) or "none"
+
+
+def _read(text: str) -> ModelParts | Matrix:
+    """A whole model or the matrix A. Of several matrices, `parse` would silently pick one."""
+    letters = set(_ASSIGNED.findall(text))
+    if _MODEL.search(text):
+        return parse_model(text)
+    if "A" not in letters:
+        return _as_matrix("A", text)
+    with suppress_refusal():
+        matrix = parse(text)
+        if letters == {"A"} or letters - {"A"} <= _letters_in_formulas(text):
+            return matrix
+    return parse_model(text)
+
+
+def _letters_in_formulas(text: str) -> set[str]:
+    """A B, C or D that the cells use, such as a capacitor, is a parameter and no matrix."""
+    matrix, definitions = split_definitions(text)
+    formulas = [cell for row in split_cells(matrix) for cell in row]
+    formulas += [line for line in definitions.splitlines() if not _ASSIGNED.match(line)]
+    return set(re.findall(r"(?<![A-Za-z_])[BCD]\b", " ".join(formulas)))
 
 
 def _as_matrix(letter: str, value: Any) -> Matrix:

@@ -14,11 +14,11 @@ from ivexpm.errors import IvexpmError
 from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
-from ivexpm.systems.boxes import as_box, as_question, one_time, output_count, plant_of
+from ivexpm.systems.boxes import as_limits, as_question, one_time, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
-from ivexpm.systems.tubes.touching import opening
+from ivexpm.systems.tubes.zero_margin import initial_span
 from ivexpm.systems.witness import Witness, checked_witness
 
 
@@ -85,6 +85,7 @@ def verify(
         As for `reach`.
     limits : IntervalMatrix, text or (lower, upper), shape (outputs,)
         The box that the outputs must stay in. An end may be infinite. One interval stands for all.
+        Text may also name outputs, as in "y1 <= 2, |y2| <= 0.5"; the others are then free.
     since : number
         From 0 to `until`. The system always starts at time 0.
     timeout : float
@@ -112,7 +113,7 @@ def verify(
     question = as_question(S, x0, until, inputs, constant_inputs)
     until, outputs = question.until, output_count(question)
     assert until is not None
-    box = as_box("limits", limits, outputs, "output", is_range=True)
+    box = as_limits(limits, question)
     first, timeout = one_time("since", since), real_number("timeout", timeout)
     if not 0 <= first <= until:
         raise IvexpmError(f"since must be from 0 to until, which is {float(until):g}.")
@@ -139,7 +140,7 @@ def verify(
 def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
     """The search, its target, and bounds for the times that it leaves out."""
     plant, first, earlier = plant_of(question), question.since, np.full(ceiling.shape, -np.inf)
-    if first == 0 and (proved := opening(plant, ceiling)):
+    if first == 0 and (proved := initial_span(plant, ceiling)):
         first, earlier = proved
     target = Limits(ceiling, first)
     return TubeSearch(plant, 1, target), target, earlier
@@ -152,15 +153,15 @@ def _without_bounds(outputs: int, status: str) -> Verification:
 
 
 def _result(search: TubeSearch, target: Limits, earlier: Array, status: str) -> Verification:
-    bounds, found = np.maximum(search.bounds()[:, 1], earlier), search.findings.found[:, 1]
+    bounds, found = np.maximum(search.bounds()[:, 1], earlier), search.incumbents.found[:, 1]
     outer = IntervalMatrix(0 - bounds[0], bounds[1])
     inner = InnerBound(read_only(0 - found[0]), read_only(found[1].copy()))
     if np.all(bounds <= target.ceiling):
         return Verification("proved", None, outer, inner, "decided")
     if status not in ("running", "cancelled"):
-        beyond = (found - target.ceiling) / search.findings.floor
+        beyond = (found - target.ceiling) / search.incumbents.floor
         for side, output in sorted(np.argwhere(beyond > 0).tolist(), key=lambda k: -beyond[*k]):
-            peak, limit = search.findings.peaks[side, output], target.ceiling[side, output]
+            peak, limit = search.incumbents.peaks[side, output], target.ceiling[side, output]
             if witness := checked_witness(search.plant, peak, side, output, limit):
                 return Verification("violated", witness, outer, inner, "decided")
     return Verification("undecided", None, outer, inner, status)

@@ -1,7 +1,5 @@
 """From the Simulate page's B, C, inputs and limits to a tube of the outputs and a verdict."""
 
-import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,13 +10,13 @@ import numpy as np
 
 from ivexpm import IntervalMatrix, IvexpmError, System, reach, verify
 from ivexpm.formats import parse_cells, split_cells
-from ivexpm.formats.layouts.rows import plain_rows
-from ivexpm.interruption import Interrupted, suppress_refusal
+from ivexpm.formats.limit_text import limit_box, read_limits
+from ivexpm.formats.range_text import as_intervals, two_numbers
+from ivexpm.interruption import Interrupted
 from ivexpm.systems.boxes import as_box
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.verify import Verification
 from ivexpm_explorer.session.evaluation import InputError
-from ivexpm_explorer.session.spellings import as_intervals, two_numbers
 
 MATRICES = ("B", "C", "D")
 NAMES = {"states": "states", "input_names": "inputs", "outputs": "outputs"}  # to System's keywords
@@ -34,7 +32,6 @@ FIELDS = {
 }
 RTOL = 0.08  # about the least that a figure shows
 GLANCE_SECONDS, SECONDS = 1.5, 10.0
-_INFINITY = re.compile(r"[-−+]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 
 @contextmanager
@@ -45,30 +42,6 @@ def _blaming(field: str) -> Iterator[None]:
         raise
     except IvexpmError as error:
         raise InputError(field, str(error), None, None) from error
-
-
-def _limit(cell: str) -> tuple[float, float]:
-    """Unlike an entry of a matrix, a limit may have infinite ends."""
-    ends = [end.strip() for end in cell[1:-1].split(",")] if cell[0] + cell[-1] == "[]" else []
-    low, high = ends if len(ends) == 2 else (cell, cell)
-    lower = -math.inf if _INFINITY.fullmatch(low) and low[0] in "-−" else _real(low).lower.item()
-    upper = math.inf if _INFINITY.fullmatch(high.lstrip("-−")) else _real(high).upper.item()
-    is_number = not ends and upper - lower <= 1e-15 * abs(upper)
-    if is_number or lower > upper or (upper == math.inf and high[0] in "-−"):
-        raise IvexpmError(f"write limits such as ± 1, [0, 1] or <= 2, not {cell[:40]!r}.")
-    return lower, upper
-
-
-def _real(text: str) -> IntervalMatrix:
-    with suppress_refusal():
-        if isinstance(value := parse_cells([[text]]), IntervalMatrix) and not value.is_complex:
-            return value
-    raise IvexpmError(f"{text[:40]!r} is no limit. Write limits such as ± 1, [0, 1] or <= 2.")
-
-
-def _read_limits(text: str) -> IntervalMatrix:
-    ends = [_limit(cell) for row in plain_rows([text]) for cell in row if cell]
-    return IntervalMatrix([lower for lower, _ in ends], [upper for _, upper in ends])
 
 
 def spelt_inputs(text: str, count: int) -> tuple[str, str]:
@@ -108,7 +81,7 @@ class Question:
                     else:
                         parts[NAMES[field]] = names_in(values, field)
                     system = System(A, **parts)
-        _, count, outputs = system.sizes
+        count = len(system.inputs)
         inputs = limits = None
         caution = ""
         with _blaming("inputs"):
@@ -121,8 +94,7 @@ class Question:
                     raise IvexpmError("every input must be bounded.")
         with _blaming("limits"):
             if text := values["limits"].strip():
-                box = _read_limits(as_intervals(text, is_one_range=outputs == 1))
-                limits = as_box("limits", box, outputs, "output", is_range=True)
+                limits = limit_box(read_limits(text), system.outputs, unnamed="each")
         return cls(system, inputs, values["constant_inputs"], limits, caution)
 
 

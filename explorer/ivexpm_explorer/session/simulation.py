@@ -12,6 +12,7 @@ import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError
 from ivexpm.formats.cell_text import plain_cells
 from ivexpm.formats.entries.numerals import read_number
+from ivexpm.formats.range_text import as_intervals, two_numbers
 from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
 from ivexpm.ode import Simulation
 from ivexpm.systems.question import SystemQuestion
@@ -30,7 +31,6 @@ from ivexpm_explorer.session.question import (
     answer,
     names_in,
 )
-from ivexpm_explorer.session.spellings import as_intervals, two_numbers
 from ivexpm_explorer.session.starts import (
     FREE_RADIUS,
     default_radius,

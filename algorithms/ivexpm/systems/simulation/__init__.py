@@ -2,7 +2,9 @@
 
 import functools
 import itertools
+import math
 import operator
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,25 +12,24 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ivexpm.arithmetic.numbers.arguments import callback, flag
-from ivexpm.arithmetic.numbers.conversion import is_matrix
+from ivexpm.arithmetic.numbers.arguments import callback, flag, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
-from ivexpm.arithmetic.scalars import Disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.options import Option
 from ivexpm.enclosures.piecewise.variables import FEW
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.errors import IvexpmError
+from ivexpm.interruption import checkpoint, time_limit
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.matrices.interval import IntervalMatrix
-from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.values import as_matrix, ball_of, box_of, in_doubles
-from ivexpm.problem import Problem, as_time
+from ivexpm.problem import Problem
+from ivexpm.systems.simulation.arguments import matrices_of, problems_of, start_of, time_grid
 from ivexpm.systems.simulation.between import along_chords, interleaved
 from ivexpm.systems.simulation.drift import drift_step, drift_tube
-from ivexpm.systems.simulation.few import by_polynomials
 from ivexpm.systems.simulation.norm_bounds import envelope, is_stable_under_drift
+from ivexpm.systems.simulation.polynomial_tube import by_polynomials
 from ivexpm.systems.simulation.products import (
     Contraction,
     Termwise,
@@ -87,25 +88,35 @@ class Simulation:
 def simulate(
     A: Any,
     x0: Any,
-    step: Any = 0.1,
+    step: Any = None,
     steps: int | None = None,
     *,
+    until: Any = None,
     product: str = "auto",
     method: str = "auto",
     drift: bool = False,
     progress: Callable[[int, int], object] | None = None,
+    timeout: float = math.inf,
+    cancel: threading.Event | None = None,
     **options: Any,
 ) -> Simulation:
     """Enclose the solutions of x' = A x for every member A and every start in `x0`.
 
     Parameters
     ----------
-    A : matrix as for `expm`, or a sequence of them
-        A member is unknown but constant. In a sequence, matrix k holds during step k.
-    x0 : IntervalMatrix or array_like, shape (n,)
+    A : matrix as for `expm`, a sequence of them, a System, or what `System` takes
+        A member is unknown but constant. In a sequence, matrix k holds during step k; four square
+        matrices of one size are a sequence. Of a system only A counts, with a warning if it has B,
+        C or D: the result holds the states for inputs 0. `reach` bounds outputs under inputs.
+    x0 : IntervalMatrix, array_like or text, shape (n,)
+        One number or interval stands for all states.
     step : positive number
+        By default 0.1, or until / steps.
     steps : int
         By default 100, or the length of the sequence. A shorter sequence is repeated.
+    until : positive number, optional
+        The last time. With `step`, it must be a whole number of steps up to rounding, and the step
+        is then exactly until / steps.
     product : str
         "auto" follows how the state depends on the uncertainties, and hardly wraps. For a sequence,
         or with a `method` or its options, it is "pairwise". The others are for teaching; see
@@ -119,6 +130,10 @@ def simulate(
         Let A(t) be any member at any moment, however fast it changes.
     progress : callable, optional
         Called with the steps done and their total. An exception from it ends the run.
+    timeout : float
+        Seconds. There is no partial result, so `Interrupted` is raised after them.
+    cancel : threading.Event, optional
+        Set it to stop early, in the same way.
 
     Returns
     -------
@@ -131,14 +146,31 @@ def simulate(
     >>> run.states.entry_text(20, 0, digits=4), run.stable
     ('[-0.08478, -0.08477]', True)
     """
-    product, length = PRODUCT.check(product), as_time(step, "step")
-    if isinstance(length, Disc) or length <= 0:
-        raise IvexpmError("step must be one positive number.")
-    problems, progress = _problems(A, length), callback("progress", progress, 2)
-    n, period = problems[0].size, len(problems)
-    steps = (100 if period == 1 else period) if steps is None else steps
-    steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // n))
-    drift, has_method = flag("drift", drift), bool(options) or not _is_auto(method)
+    product, progress = PRODUCT.check(product), callback("progress", progress, 2)
+    with time_limit(real_number("timeout", timeout), cancel):
+        checkpoint()
+        matrices = matrices_of(A)
+        length, steps = time_grid(step, steps, until, len(matrices))
+        problems = problems_of(matrices, length)
+        n = problems[0].size
+        whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // n))
+        product = _chosen_product(product, method, options, flag("drift", drift), len(problems))
+        # Even a matrix that is only as wide as its rounding may drift, unless it is a point.
+        drift = bool(drift) and not all(problem.is_point for problem in problems)
+        run = _Run(problems, start_of(x0, n), steps, product, method, options, drift)
+        states, between = run.tube(_Counter(progress, steps))
+    times = float(length) * np.arange(steps + 1)
+    if until is not None:
+        times[-1] = float(length * steps)
+    result = Simulation(times, states, between, run.contraction.norm, run.contraction.steps)
+    object.__setattr__(result, "_run", run)
+    return result
+
+
+def _chosen_product(
+    product: str, method: object, options: dict[str, Any], drift: bool, period: int
+) -> str:
+    has_method = bool(options) or not _is_auto(method)
     if product == "direct" and period > 1:
         raise IvexpmError('product="direct" needs one matrix. Use "pairwise" for a sequence.')
     if has_method and (drift or product == "termwise"):
@@ -146,25 +178,7 @@ def simulate(
         raise IvexpmError(f"{what} encloses the steps in its own way, so it takes no method.")
     if drift and product == "termwise":
         raise IvexpmError('product="termwise" needs a constant matrix. Use another with drift.')
-    if product == "auto" and (has_method or period > 1):
-        product = "pairwise"
-    is_uncertain = any(Members(problem).count for problem in problems)
-    # Even a matrix that is only as wide as its rounding may drift, unless it is a point.
-    drift = drift and not all(problem.is_point for problem in problems)
-    run = _Run(problems, _start(x0, n), steps, product, method, options, drift)
-    report = _Counter(progress, steps)
-    if drift:
-        states, between = run.drifting(report)
-    elif product == "auto" and is_uncertain:
-        states, between = run.tightly(report)
-    else:
-        states = run.by_product(report)
-        between = along_chords(problems, states)
-    report(steps)
-    times, contraction = float(length) * np.arange(steps + 1), run.contraction
-    result = Simulation(times, states, between, contraction.norm, contraction.steps)
-    object.__setattr__(result, "_run", run)
-    return result
+    return "pairwise" if product == "auto" and (has_method or period > 1) else product
 
 
 def _is_auto(method: object) -> bool:
@@ -235,6 +249,18 @@ class _Run:
             return (as_matrix(tube[k]) for k in counts)
         return (self._exponential(replace(problem, time=k * length)) for k in counts)
 
+    def tube(self, report: Report) -> tuple[IntervalMatrix, IntervalMatrix]:
+        """The states at the steps, and between them."""
+        if self.drift:
+            states, between = self.drifting(report)
+        elif self.product == "auto" and Members(self.problems[0]).count:
+            states, between = self.tightly(report)
+        else:
+            states = self.by_product(report)
+            between = along_chords(self.problems, states)
+        report(self.steps)
+        return states, between
+
     def by_product(self, report: Report) -> IntervalMatrix:
         marching = self.product in ("marching", "termwise")
         states, self.contraction = apply_factors(
@@ -280,24 +306,3 @@ class _Run:
 
 def _around_zero(radii: Array, like: IntervalMatrix) -> IntervalMatrix:
     return as_matrix(Ball(np.zeros(radii.shape, like.mid.dtype), radii))
-
-
-def _problems(A: Any, step: Fraction) -> list[Problem]:
-    if isinstance(A, list | tuple) and A:
-        is_sequence = is_matrix(A[0])
-    else:
-        is_sequence = isinstance(A, np.ndarray) and A.ndim == 3 and len(A) > 0
-    problems = [Problem.of(matrix, step) for matrix in (A if is_sequence else [A])]
-    for number, problem in enumerate(problems, 1):
-        if problem.size != problems[0].size or problem.size == 0:
-            raise IvexpmError(
-                f"Matrix {number} has {problem.size} rows; all need one size above 0."
-            )
-    return problems
-
-
-def _start(x0: Any, n: int) -> IntervalMatrix:
-    start = x0.box if isinstance(x0, ParametricMatrix) else in_doubles(IntervalMatrix(x0))
-    if start.shape not in ((n,), (n, 1), (1, n)):
-        raise IvexpmError(f"x0 must be a vector of {n} entries, but its shape is {start.shape}.")
-    return start if start.shape == (n,) else start[:, 0] if start.shape[0] == n else start[0]

@@ -97,7 +97,7 @@ def stability(
 
     Parameters
     ----------
-    A : matrix as for `expm`, or a System or another model that `System` takes
+    A : matrix as for `expm`, a System, or what `System` takes: text, a tuple or a model
     timeout : float
         Seconds.
     progress : callable, optional
@@ -120,7 +120,7 @@ def stability(
     started = time.monotonic()
     timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
     check_event(cancel)
-    A = System(A) if model_parts(A) else A
+    A = System(A) if isinstance(A, str) or model_parts(A) else A
     model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
     matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
     if matrix.shape == (0, 0):
