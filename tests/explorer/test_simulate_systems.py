@@ -105,7 +105,9 @@ def test_a_mistake_is_marked_in_its_field_and_gives_no_verdict(simulate, field, 
 
 
 def test_two_masses_open_settled_tight_and_proved_stable(simulate, monkeypatch):
-    monkeypatch.setattr(ivexpm, "reach", partial(ivexpm.reach, timeout=80))  # on a slow machine
+    monkeypatch.setattr(
+        "ivexpm.teaching.tightening.reach", partial(ivexpm.reach, timeout=80)
+    )  # on a slow machine
     monkeypatch.setitem(SECONDS_EACH, "auto", 80)
     page = simulate(TWO_MASSES)
     states, samples = page.result.states, page.study.samples

@@ -7,19 +7,16 @@ import scipy
 
 from ivexpm.arithmetic.rounding import Array, quietly, times_up
 from ivexpm.arithmetic.sets.ball import Ball
-from ivexpm.enclosures.pipeline import expm
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import checkpoint, suppress_refusal
+from ivexpm.interruption import checkpoint
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.values import as_matrix
-from ivexpm.systems.simulation import simulate
 
 Matrix = IntervalMatrix | ParametricMatrix
 
 DECAYS, RADIANS, GROWTHS = 3.0, 8.0, 2.5  # what one span shows, in time constants
-SHORTER_SPANS = (1, 1.5, 2, 3, 5, 10, 20, 50)
 
 
 def _corners(box: IntervalMatrix, count: int, random: np.random.Generator) -> Array:
@@ -110,26 +107,6 @@ def sample_solutions(
 def spread(samples: Array) -> Array:
     """At each time, how far apart the sampled solutions are in their widest component."""
     return np.maximum(np.ptp(samples.real, axis=0), np.ptp(samples.imag, axis=0)).max(axis=1)
-
-
-@quietly
-def readable_span(A: Matrix, members: SampledMembers, start: IntervalMatrix, steps: int) -> float:
-    """The natural span, shortened until the tube is narrow enough to follow the solutions."""
-    natural = natural_span(members)
-    for divisor in SHORTER_SPANS:
-        span = float(f"{natural / divisor:.0e}")
-        samples = sample_solutions(members, start, span, steps)
-        extent = max(np.ptp(part(samples), axis=(0, 1)).max() for part in (np.real, np.imag))
-        allowed = 0.2 * extent + 2 * spread(samples).max()
-        with suppress_refusal():
-            ends = start, expm(A, span) @ start
-            if all(
-                simulate(A, x, span / steps, 1, product="pairwise").between.width.max() <= allowed
-                for x in ends
-            ):
-                return span
-    checkpoint()
-    return natural
 
 
 def outline(points: Array) -> Array:

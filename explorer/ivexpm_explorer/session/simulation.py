@@ -1,6 +1,5 @@
 """From the Simulate page's stored values to its runs."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -16,11 +15,10 @@ from ivexpm.formats.range_text import as_intervals, two_numbers
 from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
 from ivexpm.ode import Simulation
 from ivexpm.systems.question import SystemQuestion
-from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
-from ivexpm.teaching import trajectories
+from ivexpm.teaching import tightening, trajectories
+from ivexpm.teaching.estimates import settling_span, width_shares
 from ivexpm.teaching.trajectories import SampledMembers
-from ivexpm_explorer.session.estimates import settling_span, width_shares
 from ivexpm_explorer.session.evaluation import InputError, TypedProblem
 from ivexpm_explorer.session.examples import MAX_GRID
 from ivexpm_explorer.session.question import (
@@ -76,7 +74,6 @@ SECONDS_EACH = {
 }
 SPAN_SECONDS, VERDICT_SECONDS = 5.0, 4.0
 LARGEST_DIRECT = 30  # rows
-LOOSE_SPREADS, LOOSE_SHARE = 2, 0.2  # of the samples at one step, and of their whole height
 
 Progress = Callable[[float | None, str], None]
 
@@ -145,7 +142,6 @@ class Study:
     failures: Mapping[str, str] = field(default_factory=dict)
     chosen: Mapping[str, Any] = field(default_factory=dict)  # the options that one step resolved
     stability: Stability | None = None
-    out_of_time: bool = False  # in the search for a proof
     answer: Answer | None = None  # for a system with inputs, outputs or limits
     shares: Mapping[str, np.ndarray] = field(default_factory=dict)  # by parameter, for each output
     states: Sequence[str] = ()  # their names, if the user gave any
@@ -259,38 +255,25 @@ def shown_run(settings: Settings) -> tuple[Setup, Simulation]:
     raise IvexpmError(f"No enclosure could be computed. {failures[0]}")
 
 
-def is_loose(setup: Setup, run: Simulation) -> bool:
-    """Whether `reach` should help out: the automatic product limits its effort, and then wraps."""
+def _samples_to_judge(setup: Setup, run: Simulation) -> np.ndarray | None:
+    """None unless `reach` may help out: the automatic product limits its effort, and then wraps."""
     is_small = setup.matrix.shape[0] <= MAX_GRID
     if setup.product != "auto" or setup.drift or run.states.is_complex or not is_small:
-        return False
-    samples = trajectories.sample_solutions(
-        setup.members, setup.start, float(setup.end), setup.steps
-    )
-    with np.errstate(all="ignore"):
-        size = np.ptp(samples, axis=(0, 1)).max() + 1e-9 * abs(samples).max()
-        allowed = LOOSE_SPREADS * trajectories.spread(samples) + LOOSE_SHARE * size
-        return bool(np.isfinite(size) and (run.states.width.max(axis=1) > allowed).any())
+        return None
+    return trajectories.sample_solutions(setup.members, setup.start, float(setup.end), setup.steps)
+
+
+def is_loose(setup: Setup, run: Simulation) -> bool:
+    samples = _samples_to_judge(setup, run)
+    return samples is not None and tightening.is_loose(run, samples)
 
 
 def tightened(
     setup: Setup, run: Simulation, so_far: Callable[[Simulation], None] = lambda _: None
 ) -> Simulation:
-    """A loose run within the tube of `reach`, which goes on until that has cured it."""
-    cured = threading.Event()
-
-    def narrow(tube: Reach) -> None:
-        nonlocal run
-        run = replace(run, states=run.states & tube.outer, between=run.between & tube.between)
-        so_far(run)
-        if not is_loose(setup, run):
-            cured.set()
-
-    if is_loose(setup, run):
-        asked = setup.matrix, setup.start, setup.end
-        with suppress_refusal():  # The run is valid as it stands.
-            ivexpm.reach(*asked, steps=setup.steps, rtol=RTOL, progress=narrow, cancel=cured)
-    return run
+    if (samples := _samples_to_judge(setup, run)) is None:
+        return run
+    return tightening.tightened(run, samples, setup.matrix, setup.start, setup.end, RTOL, so_far)
 
 
 class _Work:
@@ -360,14 +343,15 @@ class _Work:
         if self.setup.drift and proof.verdict != "unstable":
             with give_up_after(VERDICT_SECONDS):
                 self.add(is_stable_under_drift=any(r.stable for r in self.found.runs.values()))
-        self.add(stability=proof, out_of_time=proof.status == "timeout")
+        self.add(stability=proof)
 
     def estimate_shares(self) -> None:
         A, question = self.asked.matrix, self.asked.question
         if question or (isinstance(A, ivexpm.ParametricMatrix) and not self.asked.drift):
             with suppress_refusal(), give_up_after(SPAN_SECONDS):
-                question = question or Question(ivexpm.System(A), None, False, None)
-                self.add(shares=width_shares(question, self.asked.start, self.found.end))
+                system = question.system if question else ivexpm.System(A)
+                drive = (question.inputs, question.constant_inputs) if question else (None, False)
+                self.add(shares=width_shares(system, self.asked.start, self.found.end, *drive))
 
     def compare(self) -> None:
         setup = self.setup

@@ -1,16 +1,17 @@
-"""Floating-point estimates for the Simulate page: when a system settles, and what widens a tube."""
+"""Floating-point estimates of when a system settles, and of what widens its tube."""
 
 import math
 
 import numpy as np
 import scipy.linalg
 
-from ivexpm import IntervalMatrix, ParametricMatrix
-from ivexpm.front.methods import Ball
-from ivexpm.front.text import NonlinearMatrix
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.interruption import checkpoint
+from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.nonlinear import NonlinearMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.systems.system import System
 from ivexpm.teaching.trajectories import SampledMembers, natural_span
-from ivexpm_explorer.session.question import Question
 
 DECAYS = 4  # time constants, which leave 2%
 MOST_TURNS = 40  # More would be a solid band in a figure.
@@ -38,10 +39,15 @@ def settling_span(members: SampledMembers) -> float:
 
 
 def _envelope(
-    whole: np.ndarray, question: Question, start: IntervalMatrix, end: float
+    whole: np.ndarray,
+    system: System,
+    start: IntervalMatrix,
+    end: float,
+    inputs: IntervalMatrix | None,
+    constant_inputs: bool,
 ) -> np.ndarray:
     """The least and greatest outputs of one member of `System.square`: (2, times, outputs)."""
-    n, m, _ = question.system.sizes
+    n, m, _ = system.sizes
     step = scipy.linalg.expm(whole[: n + m, : n + m] * (end / POINTS))
     rows = [whole[n + m :, : n + m]]
     for _ in range(POINTS):
@@ -49,22 +55,26 @@ def _envelope(
         rows.append(rows[-1] @ step)
     free, forced = np.split(np.array(rows), [n], axis=2)
     centre, radius = free @ start.mid, abs(free) @ start.rad
-    if question.inputs is not None:
+    if inputs is not None:
         swings = abs(np.diff(forced, axis=0, prepend=0)).cumsum(axis=0)
-        centre = centre + forced @ question.inputs.mid
-        radius = (
-            radius + (abs(forced) if question.constant_inputs else swings) @ question.inputs.rad
-        )
+        centre = centre + forced @ inputs.mid
+        radius = radius + (abs(forced) if constant_inputs else swings) @ inputs.rad
     return np.array([centre - radius, centre + radius])
 
 
 @np.errstate(all="ignore")
-def width_shares(question: Question, start: IntervalMatrix, end: float) -> dict[str, np.ndarray]:
+def width_shares(
+    system: System,
+    start: IntervalMatrix,
+    end: float,
+    inputs: IntervalMatrix | None = None,
+    constant_inputs: bool = False,
+) -> dict[str, np.ndarray]:
     """By parameter, its share of each output's mean width, when it is swept alone.
 
     What is left to 1 is due to the start, the inputs and the intervals in cells.
     """
-    family = question.system.square
+    family = system.square
     if not isinstance(family, ParametricMatrix) or family.is_complex or start.is_complex:
         return {}
     linear = family.linear_part if isinstance(family, NonlinearMatrix) else family
@@ -74,7 +84,7 @@ def width_shares(question: Question, start: IntervalMatrix, end: float) -> dict[
         whole = whole + np.tensordot(theta, linear.generators, 1)
         if isinstance(family, NonlinearMatrix):
             whole = whole + family.formula_values(Ball(theta[None]))[0].mid
-        return _envelope(whole, question, start, end)
+        return _envelope(whole, system, start, end, inputs, constant_inputs)
 
     def spread(envelopes: list[np.ndarray]) -> np.ndarray:
         return np.ptp([middle, *envelopes], axis=0).mean(axis=(0, 1))
