@@ -1,6 +1,9 @@
 """Reading a system and its arguments, and saying what was asked of it."""
 
+from ivexpm.formats.limit_text import limit_box, read_limits
 from ivexpm.formats.models.reading import read_model
 from ivexpm.formats.models.stored import is_stored_model
+from ivexpm.systems.boxes import as_box
+from ivexpm.systems.question import SystemQuestion
 
-__all__ = ["is_stored_model", "read_model"]
+__all__ = ["SystemQuestion", "as_box", "is_stored_model", "limit_box", "read_limits", "read_model"]

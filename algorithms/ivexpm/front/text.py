@@ -10,6 +10,7 @@ from ivexpm.formats.files.declared import declares_format, parse_declared
 from ivexpm.formats.files.decoding import decode
 from ivexpm.formats.files.variables import Matrix, Variables
 from ivexpm.formats.messages import quoted
+from ivexpm.formats.range_text import as_intervals, two_numbers
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.short_text import about, at_least, at_most, number_text, percent_over
 
@@ -18,6 +19,7 @@ __all__ = [
     "NonlinearMatrix",
     "Variables",
     "about",
+    "as_intervals",
     "at_least",
     "at_most",
     "declares_format",
@@ -36,5 +38,6 @@ __all__ = [
     "read_variables",
     "split_cells",
     "split_definitions",
+    "two_numbers",
     "writers",
 ]

@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm import IntervalMatrix, IvexpmError, System, reach, verify
-from ivexpm.formats import parse_cells, split_cells
-from ivexpm.formats.limit_text import limit_box, read_limits
-from ivexpm.formats.range_text import as_intervals, two_numbers
-from ivexpm.interruption import Interrupted
-from ivexpm.systems.boxes import as_box
-from ivexpm.systems.reach import Reach
-from ivexpm.systems.verify import Verification
+from ivexpm import (
+    Interrupted,
+    IntervalMatrix,
+    IvexpmError,
+    Reach,
+    System,
+    Verification,
+    reach,
+    verify,
+)
+from ivexpm.front.systems import as_box, limit_box, read_limits
+from ivexpm.front.text import as_intervals, parse_cells, split_cells, two_numbers
 from ivexpm_explorer.session.evaluation import InputError
 
 MATRICES = ("B", "C", "D")

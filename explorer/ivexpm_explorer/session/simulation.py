@@ -8,14 +8,10 @@ from typing import Any
 import numpy as np
 
 import ivexpm
-from ivexpm import IntervalMatrix, IvexpmError
-from ivexpm.formats.cell_text import plain_cells
-from ivexpm.formats.entries.numerals import read_number
-from ivexpm.formats.range_text import as_intervals, two_numbers
-from ivexpm.interruption import Interrupted, checkpoint, give_up_after, suppress_refusal, time_limit
-from ivexpm.ode import Simulation
-from ivexpm.systems.question import SystemQuestion
-from ivexpm.systems.stability import Stability
+from ivexpm import Interrupted, IntervalMatrix, IvexpmError, Simulation, Stability, time_limit
+from ivexpm.front.systems import SystemQuestion
+from ivexpm.front.text import as_intervals, plain_cells, read_number, two_numbers
+from ivexpm.interruption import checkpoint, give_up_after, suppress_refusal
 from ivexpm.teaching import tightening, trajectories
 from ivexpm.teaching.estimates import settling_span, width_shares
 from ivexpm.teaching.trajectories import SampledMembers
