@@ -14,7 +14,7 @@ LAYERS = (
     ("errors", "_moved"),
     ("limits", "interruption"),
     ("arithmetic",),
-    ("matrices",),
+    ("matrices", "search"),
     ("linalg", "formats"),
     ("problem", "gallery"),
     ("bounds",),

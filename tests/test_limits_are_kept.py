@@ -15,12 +15,13 @@ import pytest
 import scipy.optimize  # noqa: F401  An import on first use would count as a pause.
 
 import ivexpm
-from ivexpm import Interrupted, System, interruption, parse, time_limit
+from ivexpm import Interrupted, System, parse, time_limit
 from ivexpm.arithmetic.chebyshev.extrema import maximise
 from ivexpm.arithmetic.chebyshev.terms import Effort, Terms
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.problem import Problem
+from ivexpm.search import control
 
 SEED = 18
 
@@ -232,7 +233,7 @@ firsts = itertools.count(1000, 1000)  # so that no range is known from an earlie
 @pytest.mark.parametrize("status", ["timeout", "cancelled"])
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_search_that_is_stopped_in_its_set_up_claims_nothing(name, status, monkeypatch):
-    monkeypatch.setattr(interruption, "SET_UP_SECONDS", 0)
+    monkeypatch.setattr(control, "SET_UP_SECONDS", 0)
     A, watch, reports = parse(distinct_formulas(3, next(firsts))), AtLook(), []
     limits = {"timeout": 0} if status == "timeout" else {"cancel": AtLook(1)}
     with time_limit(math.inf, watch):

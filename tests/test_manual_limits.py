@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ivexpm.analysis.hull.branching import BOX_ENTRIES
+from ivexpm.analysis.hull.tuning import BOX_ENTRIES
 from ivexpm.enclosures.auto.uncertain import QUICK_AFFINE
 from ivexpm_explorer.session.uploads import MAX_UPLOAD_BYTES
 

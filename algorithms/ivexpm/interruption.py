@@ -5,16 +5,11 @@ import math
 import numbers
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextvars import ContextVar
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple
 
 from ivexpm.errors import IvexpmError, shown
-
-T = TypeVar("T")
-
-REPORT_SECONDS = 0.2
-SET_UP_SECONDS = 1.0  # of CPU: enough for a small problem's first bounds, also with a timeout of 0
 
 
 class Interrupted(IvexpmError):
@@ -135,52 +130,3 @@ def within(place: str, cell: Literal["keep", "join", "drop"] = "keep") -> Iterat
         message = f"{place}, {cause.removeprefix('In ')}" if joins else f"{place}: {cause}"
         row, column = (None, None) if cell == "drop" else (error.row, error.column)
         raise IvexpmError(message, row=row, column=column) from None
-
-
-class _Overdue(threading.Event):
-    """Set once a search is to stop, and its thread has had `SET_UP_SECONDS`."""
-
-    def __init__(self, deadline: float, cancel: threading.Event | None) -> None:
-        super().__init__()
-        self._deadline, self._cancel = deadline, cancel
-        self._earliest = time.thread_time() + SET_UP_SECONDS
-
-    def is_set(self) -> bool:
-        is_due = time.monotonic() >= self._deadline or (self._cancel and self._cancel.is_set())
-        return bool(is_due) and time.thread_time() >= self._earliest
-
-
-def set_up(build: Callable[[], T], deadline: float, cancel: threading.Event | None) -> T | None:
-    """What a search needs before its first step, or None if the search has to stop first."""
-    with give_up_after(math.inf, _Overdue(deadline, cancel)):
-        return build()
-    return None
-
-
-def why_stopped(cancel: threading.Event | None) -> str:
-    """The status of a search that `set_up` gave up."""
-    return "cancelled" if cancel and cancel.is_set() else "timeout"
-
-
-def run_until(
-    steps: Iterator[None],
-    deadline: float,
-    cancel: threading.Event | None,
-    report: Callable[[], object] | None,
-) -> str:
-    """Returns "timeout", "cancelled", or "stalled" if the steps came to their end.
-
-    `deadline` is on the clock of `time.monotonic`. `report` is called about five times a second.
-    """
-    reported = time.monotonic()
-    while True:
-        if cancel and cancel.is_set():
-            return "cancelled"
-        if (now := time.monotonic()) >= deadline:
-            return "timeout"
-        if report and now - reported >= REPORT_SECONDS:
-            report()
-            reported = time.monotonic()
-        with give_up_after(max(deadline - time.monotonic(), 0), cancel):
-            if next(steps, "finished") == "finished":
-                return "stalled"

@@ -10,7 +10,7 @@ import pytest
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.analysis.hull.model import Model, build_model
+from ivexpm.analysis.hull.gradient_model import GradientModel, build_model
 from ivexpm.problem import Problem
 from oracle import (
     CANCELLING,
@@ -189,7 +189,7 @@ def test_the_gradient_model_holds_throughout_a_box(rng):
 def test_the_quadratic_bound_and_the_pins_against_a_grid(rng):
     slope, curvature = 3 * rng.standard_normal((300, 3)), rng.standard_normal((300, 3, 3))
     curvature += curvature.swapaxes(1, 2)
-    model = Model(slope, curvature, np.zeros((300, 3)))
+    model = GradientModel(slope, curvature, np.zeros((300, 3)))
     grid = np.array([*itertools.product(np.linspace(-1, 1, 15), repeat=3)])
     values = slope @ grid.T + np.einsum("gk,bkl,gl->bg", grid, curvature, grid) / 2
     with np.errstate(all="ignore"):

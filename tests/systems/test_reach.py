@@ -197,7 +197,7 @@ def test_remainders_that_blow_up_do_not_loosen_the_target():
         for _ in search.steps(until=1e9):
             pass
     assert search.bounds().max() > 1e6
-    assert 1 <= search.findings.sizes.max() <= math.sqrt(6)
+    assert 1 <= search.incumbents.sizes.max() <= math.sqrt(6)
 
 
 def test_stretches_that_are_cut_in_parts(monkeypatch):

@@ -17,7 +17,7 @@ from ivexpm import IntervalMatrix, IvexpmError, ParametricMatrix, gallery, parse
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
 from ivexpm.problem import Problem
-from ivexpm.systems.simulation import Simulation, few, products
+from ivexpm.systems.simulation import Simulation, polynomial_tube, products
 from ivexpm.systems.simulation.sensitivity import to_first_order
 from oracle import arb_expm, assert_encloses, random_box, to_arb
 
@@ -218,12 +218,14 @@ def test_a_pickled_result_still_proves_what_its_contraction_does_not():
 
 
 def test_steps_too_long_to_follow_are_given_up_early(monkeypatch):
-    monkeypatch.setattr(few, "WORK", 2e8)
+    monkeypatch.setattr(polynomial_tube, "TUBE_WORK", 2e8)
     done = []
     problem = Problem.of(parse("0 1; -1 -c; c = [0, 1e-9]"), 10**6)
-    tube = quietly(few.by_polynomials)(problem, IntervalMatrix([1, 0]), 100, done.append)
+    tube = quietly(polynomial_tube.by_polynomials)(
+        problem, IntervalMatrix([1, 0]), 100, done.append
+    )
     assert not tube.is_tight
-    assert 0 < max(done) <= 100 * few.SHARE_IF_LONG
+    assert 0 < max(done) <= 100 * polynomial_tube.SHARE_IF_LONG
 
 
 @pytest.mark.parametrize("corner", [-0.5, -0.5 + 1j])

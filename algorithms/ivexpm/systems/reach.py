@@ -1,7 +1,6 @@
 """Inner and outer bounds on the outputs of a system over time."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,21 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ivexpm.arithmetic.numbers.arguments import callback, real_number
+from ivexpm.arithmetic.numbers.arguments import real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.sets.endpoints import Endpoints
-from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.values import as_matrix
+from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import as_question, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
-
-FINEST = 1e-9  # of rtol
+from ivexpm.systems.tubes.tuning import MIN_RTOL
 
 
 @dataclass(frozen=True)
@@ -118,25 +116,17 @@ def reach(
     >>> tube.converged, tube.outer.entry_text(-1, 0, digits=2)
     (True, '[-0.7, 0.64]')
     """
-    started = time.monotonic()
+    control = SearchControl(timeout, progress, cancel)
     question = as_question(S, x0, until, inputs, constant_inputs)
     outputs = output_count(question)
     steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // outputs))
-    rtol, timeout = real_number("rtol", rtol), real_number("timeout", timeout)
-    report = callback("progress", progress, 1)
-    check_event(cancel)
-    target, deadline = Closeness(max(rtol, FINEST)), started + timeout
-    search = set_up(lambda: TubeSearch(plant_of(question), steps, target), deadline, cancel)
+    target = Closeness(max(real_number("rtol", rtol), MIN_RTOL))
+    search = control.set_up(lambda: TubeSearch(plant_of(question), steps, target))
     if search is None:
-        assert question.until is not None
-        nothing = Incumbents(steps, outputs).found
-        result = _reach(question.until, -nothing, nothing, why_stopped(cancel), 0.0, question)
-    else:
-        so_far = (lambda: report(result_of(search, "running", question))) if report else None
-        result = result_of(search, run_until(search.steps(), deadline, cancel, so_far), question)
-    if report:
-        report(result)
-    return result
+        horizon, nothing = question.until, Incumbents(steps, outputs).found
+        assert horizon is not None
+        return control.give_up(lambda why: _reach(horizon, -nothing, nothing, why, 0.0, question))
+    return control.run(search.steps(), lambda status: result_of(search, status, question))
 
 
 def result_of(search: TubeSearch, status: str, question: SystemQuestion | None = None) -> Reach:

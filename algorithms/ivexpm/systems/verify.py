@@ -1,19 +1,17 @@
 """Prove that the outputs of a system stay within limits, or show how they leave them."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from ivexpm.arithmetic.numbers.arguments import callback, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import as_limits, as_question, one_time, output_count, plant_of
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.tubes.search import TubeSearch
@@ -109,32 +107,22 @@ def verify(
     >>> failure.verdict, failure.witness.side, list(failure.witness.parameters)
     ('violated', 'lower', ['k'])
     """
-    started = time.monotonic()
+    control = SearchControl(timeout, progress, cancel)
     question = as_question(S, x0, until, inputs, constant_inputs)
     until, outputs = question.until, output_count(question)
     assert until is not None
     box = as_limits(limits, question)
-    first, timeout = one_time("since", since), real_number("timeout", timeout)
+    first = one_time("since", since)
     if not 0 <= first <= until:
         raise IvexpmError(f"since must be from 0 to until, which is {float(until):g}.")
-    report = callback("progress", progress, 1)
-    check_event(cancel)
     question = replace(question, limits=box, since=first)
-    ceiling, deadline = np.array([-box.lower, box.upper]), started + timeout
-    prepared = set_up(lambda: _prepared(question, ceiling), deadline, cancel)
+    prepared = control.set_up(lambda: _prepared(question, np.array([-box.lower, box.upper])))
 
     def outcome(status: str) -> Verification:
         result = _result(*prepared, status) if prepared else _without_bounds(outputs, status)
         return replace(result, question=question)
 
-    so_far = (lambda: report(outcome("running"))) if report else None
-    if prepared:
-        result = outcome(run_until(prepared[0].steps(), deadline, cancel, so_far))
-    else:
-        result = outcome(why_stopped(cancel))
-    if report:
-        report(result)
-    return result
+    return control.run(prepared[0].steps(), outcome) if prepared else control.give_up(outcome)
 
 
 def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:

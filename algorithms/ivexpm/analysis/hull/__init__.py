@@ -2,29 +2,30 @@
 
 import collections
 import threading
-import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ivexpm.analysis.hull.discs import DiscRecord
+from ivexpm.analysis.hull.discs import DiscBrackets
 from ivexpm.analysis.hull.result import Hull, InnerBound, Loss, Witnesses
-from ivexpm.analysis.hull.search import Search
-from ivexpm.arithmetic.numbers.arguments import callback, real_number
+from ivexpm.analysis.hull.search import HullSearch
+from ivexpm.arithmetic.numbers.arguments import real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.interruption import check_event, run_until, set_up, suppress_refusal, why_stopped
+from ivexpm.interruption import suppress_refusal
 from ivexpm.linalg.structure import decoupled_blocks
 from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.values import as_matrix
 from ivexpm.problem import Problem, as_time
+from ivexpm.search.control import SearchControl
 
 __all__ = ["Hull", "InnerBound", "Loss", "hull"]
 
-Searches = list[tuple[Array, Search]]  # one for each decoupled block
+Searches = list[tuple[Array, HullSearch]]  # one for each decoupled block
 
 
 @quietly
@@ -69,26 +70,17 @@ def hull(
     >>> print(h.converged, f"{loss.norm_lower:.1f} {loss.norm_upper:.1f}")
     True 3.1 3.1
     """
-    started = time.monotonic()
-    rtol, timeout = real_number("rtol", rtol), real_number("timeout", timeout)
-    check_event(cancel)
-    report, deadline = callback("progress", progress, 1), started + timeout
+    control, rtol = SearchControl(timeout, progress, cancel), real_number("rtol", rtol)
     is_family = isinstance(A, ParametricMatrix)  # whose formulas' ranges may take long
-    problem = set_up(lambda: Problem.of(A, t), deadline, cancel) if is_family else Problem.of(A, t)
+    problem = control.set_up(lambda: Problem.of(A, t)) if is_family else Problem.of(A, t)
     if problem is None:
-        problem = Problem(_everything(A), as_time(t), A)
-    else:
-        start = set_up(lambda: _start(problem, "auto", rtol), deadline, cancel)
-        with suppress_refusal():
-            start = start or set_up(
-                lambda: _start(problem, "scaling-squaring", rtol), deadline, cancel
-            )
-        if start:
-            return _refined(problem, *start, deadline, report, cancel)
-    result = _without_bounds(problem, why_stopped(cancel))
-    if report:
-        report(result)
-    return result
+        return control.give_up(partial(_without_bounds, Problem(_everything(A), as_time(t), A)))
+    start = control.set_up(lambda: _start(problem, "auto", rtol))
+    with suppress_refusal():
+        start = start or control.set_up(lambda: _start(problem, "scaling-squaring", rtol))
+    if start is None:
+        return control.give_up(partial(_without_bounds, problem))
+    return _refined(problem, *start, control)
 
 
 @quietly
@@ -100,14 +92,14 @@ def find_hull(
     cancel: threading.Event | None = None,
 ) -> Hull:
     """As `hull`, but the first enclosure by `auto` may take as long as it needs."""
-    deadline = time.monotonic() + timeout
-    return _refined(problem, *_start(problem, "auto", rtol), deadline, progress, cancel)
+    control = SearchControl(timeout, progress, cancel)
+    return _refined(problem, *_start(problem, "auto", rtol), control)
 
 
 def _start(problem: Problem, method: str, rtol: float) -> tuple[IntervalMatrix, Searches]:
     outer = enclose(problem, method, {})[0]
     return outer, [
-        (block, Search(problem.block(block), outer[np.ix_(block, block)], rtol))
+        (block, HullSearch(problem.block(block), outer[np.ix_(block, block)], rtol))
         for block in (decoupled_blocks(problem.paths) if problem.size else [])
     ]
 
@@ -124,22 +116,10 @@ def _without_bounds(problem: Problem, status: str) -> Hull:
 
 
 def _refined(
-    problem: Problem,
-    outer: IntervalMatrix,
-    searches: Searches,
-    deadline: float,
-    progress: Callable[[Hull], object] | None,
-    cancel: threading.Event | None,
+    problem: Problem, outer: IntervalMatrix, searches: Searches, control: SearchControl[Hull]
 ) -> Hull:
-    def report() -> object:
-        return progress and progress(_snapshot(problem, outer, searches, "running"))
-
     steps = _in_turns([search.steps() for _, search in searches])
-    status = run_until(steps, deadline, cancel, report)
-    result = _snapshot(problem, outer, searches, status)
-    if progress:
-        progress(result)
-    return result
+    return control.run(steps, partial(_snapshot, problem, outer, searches))
 
 
 def _in_turns(searches: list[Iterator[None]]) -> Iterator[None]:
@@ -156,19 +136,19 @@ def _snapshot(problem: Problem, outer: IntervalMatrix, searches: Searches, statu
     discs = Ball(outer.mid.copy(), outer.rad.copy())
     witnesses, unsettled, diameters = [], [], np.zeros(outer.shape)
     for block, search in searches:
-        record, inside = search.record, np.ix_(block, block)
+        brackets, inside = search.brackets, np.ix_(block, block)
         place, shape = np.ix_(np.arange(2), block, block), (2, len(block), len(block))
-        reached[place] = record.reached.view(reached.dtype).reshape(shape)
+        reached[place] = brackets.reached.view(reached.dtype).reshape(shape)
         proved[place] = (
-            np.maximum(search.proved(), record.reached).view(proved.dtype).reshape(shape)
+            np.maximum(search.proved(), brackets.reached).view(proved.dtype).reshape(shape)
         )
-        if isinstance(record, DiscRecord):
-            discs.mid[inside], discs.rad[inside] = record.discs.mid, record.discs.rad
-            diameters[inside] = record.diameters.reshape(shape[1:])
+        if isinstance(brackets, DiscBrackets):
+            discs.mid[inside], discs.rad[inside] = brackets.discs.mid, brackets.discs.rad
+            diameters[inside] = brackets.diameters.reshape(shape[1:])
         witnesses.append(
-            Witnesses(block, search.family, record.witnesses.reshape(*shape, -1).copy())
+            Witnesses(block, search.family, brackets.witnesses.reshape(*shape, -1).copy())
         )
-        unsettled.append(record.is_unsettled(search.proved()))
+        unsettled.append(brackets.is_unsettled(search.proved()))
     settled = 1 - float(np.concatenate(unsettled).mean()) if searches else 1.0
     outer = as_matrix(discs) if outer.is_complex else IntervalMatrix(0 - proved[0], proved[1])
     inner = InnerBound(read_only(0 - reached[0]), read_only(reached[1]), diameters)

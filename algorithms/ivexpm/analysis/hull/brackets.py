@@ -1,26 +1,24 @@
-"""What members are known to reach in one decoupled block, and what is proved of them all."""
+"""An inner and an outer bound on each extreme of one decoupled block, with witnesses."""
 
 import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
+from ivexpm.analysis.hull.tuning import BATCH_ENTRIES, ROUNDING_FLOOR
 from ivexpm.arithmetic.rounding import ETA, LARGEST, UNIT, Array
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
-from ivexpm.enclosures.piecewise.goals import Sides, as_sides
+from ivexpm.enclosures.piecewise.objectives import Sides, as_sides
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.linalg.balancing import invisible_widths
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import as_matrix, box_of
 from ivexpm.problem import Problem
 
-BATCH_ENTRIES = 2**16  # fits the cache, and keeps a step short
-ROUNDING_FLOOR = 4  # times the width of one member's enclosure
 
+class Brackets:
+    """Each objective maximises one side of one entry, in the order of `Sides`.
 
-class Record:
-    """Each goal maximises one side of one entry, in the order of `Sides`.
-
-    For every goal, reached <= true maximum <= ceiling at all times.
+    For every objective, reached <= true maximum <= ceiling at all times.
     """
 
     def __init__(self, family: SearchSpace, outer: IntervalMatrix, rtol: float) -> None:
@@ -33,7 +31,7 @@ class Record:
         self.witnesses.fill(family.middle)
 
     def tolerance(self, most_rounding: Array | float = np.inf) -> Array:
-        """How far apart each goal's two bounds may stay: half of what its entry is allowed."""
+        """How far apart each objective's two bounds may stay: half of what its entry is allowed."""
         width = np.fmax(self.sides.widths(self.reached), 0)[self.sides.entries]
         floor = ROUNDING_FLOOR * (self.rounding + 2 * UNIT * np.abs(self.reached) + ETA)
         return np.nan_to_num(self.rtol / 2 * width + np.minimum(floor, most_rounding), posinf=0.0)
@@ -68,20 +66,20 @@ class Record:
     def note(self, x: Array, values: Ball | Endpoints) -> Endpoints:
         box = as_matrix(values)
         least, most = as_sides(-box.upper, box.lower), as_sides(-box.lower, box.upper)
-        best, goals = least.argmax(axis=0), np.arange(len(self.reached))
-        better = np.flatnonzero(least[best, goals] > self.reached)
+        best, objectives = least.argmax(axis=0), np.arange(len(self.reached))
+        better = np.flatnonzero(least[best, objectives] > self.reached)
         rows = np.fromiter((row.copy() for row in x), object, len(x))
         self.reached[better], self.witnesses[better] = (
             least[best[better], better],
             rows[best[better]],
         )
-        widths = most[best, goals] - least[best, goals]
+        widths = most[best, objectives] - least[best, objectives]
         self.rounding = np.maximum(self.rounding, np.where(np.isfinite(widths), widths, 0))
         return Endpoints(least, most)
 
-    def aim(self, goals: Array) -> tuple[Array, Array]:
-        """The entry of each goal, and the factor whose product with it the goal maximises."""
-        side, place = np.divmod(goals, len(self.reached) // 2)
+    def aim(self, objectives: Array) -> tuple[Array, Array]:
+        """The entry of each objective, and the factor by which the objective multiplies it."""
+        side, place = np.divmod(objectives, len(self.reached) // 2)
         if self.family.is_complex:
             return place // 2, (2.0 * side - 1) * np.where(place % 2, -1j, 1)
         return place, 2.0 * side - 1

@@ -7,21 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ivexpm.analysis.hull.brackets import Brackets
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.analysis.hull.model import build_model
-from ivexpm.analysis.hull.record import BATCH_ENTRIES, Record
+from ivexpm.analysis.hull.gradient_model import build_model
+from ivexpm.analysis.hull.tuning import BATCH_ENTRIES, BOX_ENTRIES, QUEUE_BYTES
 from ivexpm.arithmetic.rounding import Array, add_down, add_up, gamma
 from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
-from ivexpm.enclosures.piecewise.goals import as_sides
-
-BOX_ENTRIES = 2**19  # the largest affine form that branch and bound takes on
-QUEUE_BYTES = 2**27
+from ivexpm.enclosures.piecewise.objectives import as_sides
 
 
 class PendingBox(NamedTuple):
     urgency: float
     serial: int
-    goal: int
+    objective: int
     bound: float
     lower: Array
     upper: Array
@@ -35,9 +33,9 @@ def can_branch(family: SearchSpace) -> bool:
 class Branching:
     """`proved()` holds at all times, even if a step is interrupted."""
 
-    def __init__(self, record: Record) -> None:
-        self.record, self.family = record, record.family
-        self.closed = record.ceiling.copy()  # bounds on boxes that need no more work
+    def __init__(self, brackets: Brackets) -> None:
+        self.brackets, self.family = brackets, brackets.family
+        self.closed = brackets.ceiling.copy()  # bounds on boxes that need no more work
         self.halvings = np.zeros(len(self.closed))
         self.queue: list[PendingBox] = []
         self.in_work: list[PendingBox] = []
@@ -45,7 +43,7 @@ class Branching:
 
     def proved(self) -> Array:
         bounds, boxes = self.closed.copy(), self.queue + self.in_work
-        np.maximum.at(bounds, [box.goal for box in boxes], [box.bound for box in boxes])
+        np.maximum.at(bounds, [box.objective for box in boxes], [box.bound for box in boxes])
         return bounds
 
     def steps(self) -> Iterator[None]:
@@ -57,23 +55,25 @@ class Branching:
             yield
 
     def _queue_whole_boxes(self) -> None:
-        family, goals = self.family, np.flatnonzero(self.record.is_open(self.closed))
-        if len(goals):
-            matters = family.influences(self.record.aim(goals)[0])
+        family, objectives = self.family, np.flatnonzero(self.brackets.is_open(self.closed))
+        if len(objectives):
+            matters = family.influences(self.brackets.aim(objectives)[0])
             ends = [np.where(matters, end, family.middle) for end in (family.lower, family.upper)]
-            bounds, self.closed[goals] = self.closed[goals], -np.inf
-            self._push(goals, bounds, *ends)
+            bounds, self.closed[objectives] = self.closed[objectives], -np.inf
+            self._push(objectives, bounds, *ends)
 
-    def _push(self, goals: Array, bounds: Array, lower: Array, upper: Array) -> None:
-        done = bounds <= (self.record.reached + self.record.tolerance())[goals]
-        np.maximum.at(self.closed, goals[done], bounds[done])
-        # Large gaps first, but a goal that resists halving must not starve those that need none.
-        urgency = np.nan_to_num((self.record.reached[goals] - bounds) / (1 + self.halvings[goals]))
+    def _push(self, objectives: Array, bounds: Array, lower: Array, upper: Array) -> None:
+        done = bounds <= (self.brackets.reached + self.brackets.tolerance())[objectives]
+        np.maximum.at(self.closed, objectives[done], bounds[done])
+        # Large gaps first, but an objective that resists halving must not starve the others.
+        urgency = np.nan_to_num(
+            (self.brackets.reached[objectives] - bounds) / (1 + self.halvings[objectives])
+        )
         for k in np.flatnonzero(~done).tolist():
             box = PendingBox(
                 urgency[k],
                 next(self.serials),
-                goals[k],
+                objectives[k],
                 bounds[k],
                 lower[k].copy(),
                 upper[k].copy(),
@@ -81,16 +81,16 @@ class Branching:
             heapq.heappush(self.queue, box)
 
     def _next_batch(self) -> list[PendingBox]:
-        enough = self.record.reached + self.record.tolerance()
+        enough = self.brackets.reached + self.brackets.tolerance()
         batch: list[PendingBox] = []
         widest = 4
         while self.queue and (
             not batch or len(batch) * widest * self.family.size**2 < BATCH_ENTRIES
         ):
             box = heapq.heappop(self.queue)
-            bound = min(box.bound, self.record.ceiling[box.goal])
-            if bound <= enough[box.goal]:
-                self.closed[box.goal] = max(self.closed[box.goal], bound)
+            bound = min(box.bound, self.brackets.ceiling[box.objective])
+            if bound <= enough[box.objective]:
+                self.closed[box.objective] = max(self.closed[box.objective], bound)
             else:
                 batch.append(box)
                 widest = max(widest, int(np.count_nonzero(box.lower < box.upper)))
@@ -100,13 +100,15 @@ class Branching:
         """Bound each box, pin its monotone coordinates, and halve it if that gains too little."""
         if not batch:
             return
-        goals, bounds, lower, upper = map(np.array, list(zip(*batch, strict=True))[2:])
+        objectives, bounds, lower, upper = map(np.array, list(zip(*batch, strict=True))[2:])
         rows, ball = np.arange(len(batch)), Endpoints(lower, upper).ball()
         centre, radius = ball.mid, ball.rad
         counts = np.count_nonzero(radius, axis=1)
         free = np.argsort(radius == 0, axis=1, kind="stable")[:, : max(counts.max(), 1)]
         slots = (rows[:, None], free)
-        model, values = build_model(self.family, centre, radius, free, *self.record.aim(goals))
+        model, values = build_model(
+            self.family, centre, radius, free, *self.brackets.aim(objectives)
+        )
 
         rise, best = model.rise()
         candidates = centre.copy()
@@ -114,10 +116,10 @@ class Branching:
         candidates[slots] = np.where(
             best == 1, upper[slots], np.where(best == -1, lower[slots], inside)
         )
-        at_centre = self.record.visit(np.vstack([centre, candidates])).upper[rows, goals]
+        at_centre = self.brackets.visit(np.vstack([centre, candidates])).upper[rows, objectives]
         over_box = boxed(values)
         assert isinstance(over_box, Endpoints)
-        bounds = np.fmin(bounds, as_sides(-over_box.lower, over_box.upper)[rows, goals])
+        bounds = np.fmin(bounds, as_sides(-over_box.lower, over_box.upper)[rows, objectives])
         bounds = np.fmin(bounds, add_up(at_centre, np.where(np.isfinite(rise), rise, np.inf)))
 
         nearer_end = np.minimum(add_down(upper, -centre), add_down(centre, -lower))
@@ -136,13 +138,13 @@ class Branching:
         whole = (pinned > 0) & ((4 * pinned >= counts) | (doubt[rows, axis] < 0))
         halved = ~whole & (doubt[rows, axis] >= 0)
         stuck = ~(whole | halved)
-        np.maximum.at(self.closed, goals[stuck], bounds[stuck])
+        np.maximum.at(self.closed, objectives[stuck], bounds[stuck])
 
-        np.add.at(self.halvings, goals[halved], 1)
+        np.add.at(self.halvings, objectives[halved], 1)
         cut = np.arange(centre.shape[1]) == axis[:, None]
         chosen = np.concatenate([rows[whole], rows[halved], rows[halved]])
         self._push(
-            goals[chosen],
+            objectives[chosen],
             bounds[chosen],
             np.vstack([lower[whole], lower[halved], np.where(cut, centre, lower)[halved]]),
             np.vstack([upper[whole], np.where(cut, centre, upper)[halved], upper[halved]]),

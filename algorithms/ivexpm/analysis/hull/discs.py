@@ -1,9 +1,9 @@
-"""The record of a complex block, which also closes in on the smallest disc around each entry."""
+"""The brackets of a complex block, also on the smallest disc around each entry."""
 
 import numpy as np
 
+from ivexpm.analysis.hull.brackets import Brackets
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.analysis.hull.record import Record
 from ivexpm.arithmetic.rounding import SAFE_HIGH, SAFE_LOW, Array, inflation, modulus
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
@@ -12,7 +12,7 @@ from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import ball_of
 
 
-class DiscRecord(Record):
+class DiscBrackets(Brackets):
     """`discs` hold every member's values, and no disc narrower than `diameters` does."""
 
     def __init__(self, family: SearchSpace, outer: IntervalMatrix, rtol: float) -> None:

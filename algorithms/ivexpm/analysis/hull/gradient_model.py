@@ -11,7 +11,7 @@ from ivexpm.arithmetic.sets.ball import Ball
 
 
 @dataclass(frozen=True)
-class Model:
+class GradientModel:
     """For each box, df/dtheta lies within `error` of slope + curvature theta, for |theta| <= 1."""
 
     slope: Array
@@ -68,7 +68,7 @@ class Model:
 
 def build_model(
     family: SearchSpace, centre: Array, radius: Array, free: Array, entries: Array, signs: Array
-) -> tuple[Model, Ball]:
+) -> tuple[GradientModel, Ball]:
     """The model of f = sign * exp(tA)[entry] over each box, and an enclosure of exp(tA) there."""
     form, derivatives = family.linearise(centre, radius, free)
     units = signs[:, None, None] * family.units(entries)
@@ -76,7 +76,7 @@ def build_model(
     gradient = Ball(*_as_columns(result.slope))
     along = derivatives @ gradient
     error = along.rad.sum(axis=2) * inflation(free.shape[1] + 1)
-    return Model(along.mid[:, :, 0], along.mid[:, :, 1:], error), result.value.ball()
+    return GradientModel(along.mid[:, :, 0], along.mid[:, :, 1:], error), result.value.ball()
 
 
 def _as_columns(form: Affine) -> tuple[Array, Array]:

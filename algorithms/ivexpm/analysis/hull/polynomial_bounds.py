@@ -4,60 +4,60 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ivexpm.analysis.hull.discs import DiscRecord
-from ivexpm.analysis.hull.record import Record
+from ivexpm.analysis.hull.brackets import Brackets
+from ivexpm.analysis.hull.discs import DiscBrackets
+from ivexpm.analysis.hull.tuning import COARSE_RTOLS, MAX_PRODUCT_WORK, MIN_RTOL, RECENTRINGS
 from ivexpm.arithmetic.chebyshev.terms import Effort
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.enclosures.piecewise.cover import Cover
 from ivexpm.enclosures.piecewise.expansion import is_affordable
-from ivexpm.enclosures.piecewise.goals import Discs, Goals
+from ivexpm.enclosures.piecewise.objectives import Discs, Objectives
 from ivexpm.enclosures.piecewise.survey import survey
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 
-STEP_WORK = 1e8  # of one product: about a tenth of a second
-COARSE = (0.04, 0.008)  # tolerances to pass first where the last may be out of reach
-FINEST = 1e-12
-RECENTRINGS = 40
 
-
-def expanding_steps(record: Record, proved: Callable[[], Array]) -> Iterator[None]:
-    variables = Uncertainties(record.family)
+def polynomial_steps(brackets: Brackets, proved: Callable[[], Array]) -> Iterator[None]:
+    variables = Uncertainties(brackets.family)
     if not is_affordable(variables):
         return
     try:
         overview = survey(variables, variables.whole)
     except OverflowError:
         return
-    record.visit_many(overview.coordinates)
+    brackets.visit_many(overview.coordinates)
 
-    def refine(goals: Goals, known: Array, found: Array, tolerance: float) -> Iterator[Array]:
-        """Ever tighter bounds on the goals, each within half of the tolerance in the end."""
-        cover = Cover(variables, goals, overview, 0.45 * tolerance, Effort(STEP_WORK), known)
+    def refine(
+        objectives: Objectives, known: Array, found: Array, tolerance: float
+    ) -> Iterator[Array]:
+        """Ever tighter bounds on the objectives, each within half of the tolerance in the end."""
+        cover = Cover(
+            variables, objectives, overview, 0.45 * tolerance, Effort(MAX_PRODUCT_WORK), known
+        )
         cover.found = np.fmax(cover.found, found)
         visited = cover.peaks.copy()
         for _ in cover.steps():
             if (is_new := cover.peaks > visited).any():
-                record.visit_many(variables.coordinates(cover.points[is_new]))
+                brackets.visit_many(variables.coordinates(cover.points[is_new]))
                 visited = cover.peaks.copy()
             yield cover.bounds()
 
-    wanted = max(record.rtol, FINEST)
-    stages = [stage for stage in COARSE if stage > wanted and not variables.are_few]
+    wanted = max(brackets.rtol, MIN_RTOL)
+    stages = [stage for stage in COARSE_RTOLS if stage > wanted and not variables.are_few]
     for tolerance in [*stages, wanted]:
-        for bounds in refine(record.sides, proved(), record.reached, tolerance):
-            record.ceiling = np.minimum(record.ceiling, bounds)
+        for bounds in refine(brackets.sides, proved(), brackets.reached, tolerance):
+            brackets.ceiling = np.minimum(brackets.ceiling, bounds)
             yield
-        if not isinstance(record, DiscRecord):
+        if not isinstance(brackets, DiscBrackets):
             continue
         # Each round finds the values farthest from the centres, which then move towards them.
         for _ in range(RECENTRINGS if tolerance == wanted else 1):
-            if not (wide := record.wide_discs()).any():
+            if not (wide := brackets.wide_discs()).any():
                 break
-            goals, before = Discs(record.centres), record.diameters
-            known = goals.of_enclosure(record.discs)
-            enough = np.where(wide, record.diameters / 2, known)
-            for bounds in refine(goals, known, enough, tolerance / 2):
-                record.discs = record.discs.intersection(goals.enclosure(bounds))
+            objectives, before = Discs(brackets.centres), brackets.diameters
+            known = objectives.of_enclosure(brackets.discs)
+            enough = np.where(wide, brackets.diameters / 2, known)
+            for bounds in refine(objectives, known, enough, tolerance / 2):
+                brackets.discs = brackets.discs.intersection(objectives.enclosure(bounds))
                 yield
-            if np.array_equal(before, record.diameters):
+            if np.array_equal(before, brackets.diameters):
                 break

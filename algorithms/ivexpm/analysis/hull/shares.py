@@ -3,9 +3,9 @@
 import numpy as np
 
 from ivexpm.analysis.hull.family import SearchSpace
-from ivexpm.analysis.hull.record import BATCH_ENTRIES
+from ivexpm.analysis.hull.tuning import BATCH_ENTRIES
 from ivexpm.arithmetic.rounding import Array
-from ivexpm.enclosures.piecewise.variables import MAX_VARIABLES
+from ivexpm.enclosures.piecewise.tuning import MAX_VARIABLES
 
 SETTINGS, POINTS = 24, 25  # of the other uncertainties, and along the one that is swept
 SWEPT_ENTRIES = 2**20

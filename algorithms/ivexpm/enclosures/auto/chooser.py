@@ -11,7 +11,7 @@ from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.scalars import as_disc, exp_endpoints
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.auto.known_entries import with_known_entries
-from ivexpm.enclosures.auto.record import AttemptLog
+from ivexpm.enclosures.auto.method_log import MethodLog
 from ivexpm.enclosures.auto.refinement import enclose_point
 from ivexpm.enclosures.auto.structure import Structure
 from ivexpm.enclosures.auto.uncertain import enclose_uncertain
@@ -31,13 +31,13 @@ def enclose_automatically(a: Arithmetic, run: Run) -> Arithmetic:
     """Enclose the run's problem. `a` is tA, which only the option `precision` needs."""
     if run.problem.time == 0:
         return a.identity()
-    record = AttemptLog(run)
-    x = enclose_by_blocks(run.problem, record)
+    log = MethodLog(run)
+    x = enclose_by_blocks(run.problem, log)
     if not run.problem.is_point:
-        x = within_scaling_and_squaring(x, run.problem, record)
+        x = within_scaling_and_squaring(x, run.problem, log)
     if "precision" not in run.options:
         return box_of(x)
-    record.note("paterson-stockmeyer")
+    log.note("paterson-stockmeyer")
     precise = Run(run.problem, {}, Trace(run.trace.wants_steps), keep_zeros=True)
     y = outlined(paterson_stockmeyer(a, precise))
     run.trace.adopt(precise.trace)
@@ -45,56 +45,56 @@ def enclose_automatically(a: Arithmetic, run: Run) -> Arithmetic:
 
 
 def within_scaling_and_squaring(
-    x: IntervalMatrix, problem: Problem, record: AttemptLog
+    x: IntervalMatrix, problem: Problem, log: MethodLog
 ) -> IntervalMatrix:
     """Keep the promise never to be wider than that method."""
     try:
-        return x & record.attempt(problem, "scaling-squaring")
+        return x & log.attempt(problem, "scaling-squaring")
     except Interrupted:
         raise
     except IvexpmError:  # the norm overflows in the caller's units, so there is nothing to keep
         return x
 
 
-def enclose_by_blocks(problem: Problem, record: AttemptLog) -> IntervalMatrix:
-    if problem.is_point and (x := small_point(problem, record)):
+def enclose_by_blocks(problem: Problem, log: MethodLog) -> IntervalMatrix:
+    if problem.is_point and (x := small_point(problem, log)):
         return x
     blocks = decoupled_blocks(problem.paths)
     if len(blocks) == 1:
-        return enclose_block(problem, record)
-    record.note("decoupled blocks")
-    return block_diagonal(blocks, [enclose_block(problem.block(b), record) for b in blocks])
+        return enclose_block(problem, log)
+    log.note("decoupled blocks")
+    return block_diagonal(blocks, [enclose_block(problem.block(b), log) for b in blocks])
 
 
-def small_point(problem: Problem, record: AttemptLog) -> IntervalMatrix | None:
-    a, run = problem.matrix.mid, Run(problem, {}, Trace(record.run.trace.wants_steps))
+def small_point(problem: Problem, log: MethodLog) -> IntervalMatrix | None:
+    a, run = problem.matrix.mid, Run(problem, {}, Trace(log.run.trace.wants_steps))
     assert isinstance(problem.time, Fraction)
     if not (is_small(a) and (x := enclose_small(a, problem.time, run.trace))):
         return None
     run.trace.arithmetic = "three words"
-    record.note(NAME)
-    return record.report(as_matrix(x), run)
+    log.note(NAME)
+    return log.report(as_matrix(x), run)
 
 
-def enclose_block(problem: Problem, record: AttemptLog) -> IntervalMatrix:
+def enclose_block(problem: Problem, log: MethodLog) -> IntervalMatrix:
     if problem.size == 1 and not problem.matrix.is_complex:
-        record.note("scalar exponential")
+        log.note("scalar exponential")
         return scalar_exponential(problem)
     if problem.is_point:
-        return with_known_entries(enclose_point(problem, record), problem)
-    return with_known_entries(within_structure(problem, record), problem)
+        return with_known_entries(enclose_point(problem, log), problem)
+    return with_known_entries(within_structure(problem, log), problem)
 
 
-def within_structure(problem: Problem, record: AttemptLog) -> IntervalMatrix:
+def within_structure(problem: Problem, log: MethodLog) -> IntervalMatrix:
     """Enclose an uncertain block, and keep what its structure proves."""
     structure = Structure(problem)
     try:
-        corners = between_corners(problem, record)
+        corners = between_corners(problem, log)
         if corners is not None and not problem.family:  # the corners are members: this is the hull
             return corners
         proved = [x for x in (corners, structure.known_beforehand()) if x is not None]
         known = functools.reduce(operator.and_, proved) if proved else None
-        x = enclose_uncertain(problem, record, known)
+        x = enclose_uncertain(problem, log, known)
     except Interrupted:
         raise
     except IvexpmError:  # where the norm of tA overflows, structure may still answer
@@ -102,20 +102,19 @@ def within_structure(problem: Problem, record: AttemptLog) -> IntervalMatrix:
             raise
         x = structure.entries
     tightened = structure.tighten(x)
-    if record.run.trace.wants_steps and (tightened != x or structure.sets_an_end_of(x)):
-        record.note("logarithmic norms and conserved sums")
+    if log.run.trace.wants_steps and (tightened != x or structure.sets_an_end_of(x)):
+        log.note("logarithmic norms and conserved sums")
     return tightened
 
 
-def between_corners(problem: Problem, record: AttemptLog) -> IntervalMatrix | None:
+def between_corners(problem: Problem, log: MethodLog) -> IntervalMatrix | None:
     """If each tA is Metzler, exp(tA) lies between its values at two corners of the box."""
     corners = problem.monotone_ends()
     if corners is None:
         return None
-    record.note("Metzler monotonicity")
+    log.note("Metzler monotonicity")
     least, greatest = (
-        enclose_by_blocks(Problem(IntervalMatrix(corner), problem.time), record)
-        for corner in corners
+        enclose_by_blocks(Problem(IntervalMatrix(corner), problem.time), log) for corner in corners
     )
     return IntervalMatrix(least.lower, greatest.upper)
 

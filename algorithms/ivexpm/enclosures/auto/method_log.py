@@ -1,4 +1,4 @@
-"""What "auto" tried, kept for the explanation."""
+"""Which methods "auto" ran, kept for the explanation."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.problem import Problem
 
 
-class AttemptLog:
+class MethodLog:
     """Writes into the caller's run the name of each attempt, and the steps of the best one."""
 
     def __init__(self, run: Run) -> None:

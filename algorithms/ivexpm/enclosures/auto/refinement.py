@@ -18,7 +18,7 @@ from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import boxed
 from ivexpm.enclosures.auto.accurate_series import entrywise_exponential, normwise_exponential
-from ivexpm.enclosures.auto.record import AttemptLog
+from ivexpm.enclosures.auto.method_log import MethodLog
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.trace import Trace
@@ -43,19 +43,22 @@ DOUBTFUL_SQUARINGS = 40  # after more, an unbounded entry may be our rounding, n
 SECOND_SPLIT_REACH = 1e-8  # the relative width that a second split can still bring to 12 digits
 LARGE_SHARE = 2.0**-10  # an entry is large if it is at least this share of the largest
 TINY_SHARE = 2.0**-20  # and tiny if it is below this share
-# Fitted to the families of the benchmark: where one split, and where two, become too few.
+# Values of `_wrapping` at which one split, and two, lose too many bits; and the size at which the
+# rounding of a dense product alone does. They are measured, and only save a pass that would fail.
 WRAPPING, HOPELESS_WRAPPING, ONE_SPLIT_SIZE = 300.0, 3e4, 400
-ARB_DIGITS = 15.82  # the average of balls whose midpoints have 53 bits
+# What a dense result aims at: the geometric mean of radius / |entry|. This is just under a width of
+# two units in the last place; one unit, the least that doubles allow, gives 0.8e-16.
+MEAN_RELATIVE_RADIUS = 1.5e-16
 # A narrow matrix's own width may grow by this factor in exp, which no pass can undo.
 CONDITION_ALLOWANCE = 1e4
 
 
-def enclose_point(problem: Problem, record: AttemptLog) -> IntervalMatrix:
-    refinement = Refinement(problem, record.run.trace.wants_steps)
+def enclose_point(problem: Problem, log: MethodLog) -> IntervalMatrix:
+    refinement = Refinement(problem, log.run.trace.wants_steps)
     x = refinement.enclose()
     for name in refinement.used:
-        record.note(name)
-    return record.report(x, refinement.run)
+        log.note(name)
+    return log.report(x, refinement.run)
 
 
 class Refinement:
@@ -104,14 +107,14 @@ class Refinement:
                 self._transformed()
             return
         self.x = self._untamed(self._normwise(splits=2 if is_small else 1))
-        if not is_small and (self._coarse(TWO_UNITS) or self._is_short_of_arb()):
+        if not is_small and (self._coarse(TWO_UNITS) or self._misses_mean_accuracy()):
             self._sharpen()
 
-    def _is_short_of_arb(self) -> bool:
-        """Whether a result without tiny entries has fewer digits than Arb can reach on one."""
+    def _misses_mean_accuracy(self) -> bool:
+        """Whether a result without tiny entries is wider on average than it should be."""
         sizes = box_of(self.x).magnitude()
         is_dense = np.count_nonzero(sizes < sizes.max() * TINY_SHARE) < sizes.size / 50
-        return bool(is_dense and not self.slack and self.x.digits < ARB_DIGITS)
+        return bool(is_dense and not self.slack and 10**-self.x.digits > MEAN_RELATIVE_RADIUS)
 
     def _pursue_every_entry(self, wanted: float) -> None:
         squarings = _expected_squarings(self.problem)

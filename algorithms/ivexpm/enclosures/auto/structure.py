@@ -35,7 +35,7 @@ from ivexpm.problem import Problem
 WIDE = 0.25
 # Beyond this many entries in all generators only the box is used, to spare memory.
 LINKED_ENTRIES = 2**20
-ROUNDING = 1e-12  # relative to the largest entry: what may be a zero that was typed in decimals
+TYPED_ZERO = 1e-12  # relative to the largest entry: what may be a zero that was typed in decimals
 # A Lyapunov norm is sought once the midpoint has decayed by exp(-3): before, it seldom pays for
 # its overshoot. Up to this size it costs less than the methods do.
 LONG_HORIZON, LYAPUNOV_SIZE = 3, 200
@@ -171,13 +171,13 @@ class Structure:
         if matrix.is_complex:
             return False
         least = matrix.lower if latest > 0 else -matrix.upper
-        negative = least < -ROUNDING * ball_of(matrix).size.max()
+        negative = least < -TYPED_ZERO * ball_of(matrix).size.max()
         return bool(np.count_nonzero(negative) == np.count_nonzero(negative.diagonal()))
 
     def _conserves(self, axis: int) -> bool:
         """Whether the midpoint keeps its sums along `axis`, or is Metzler and only leaks."""
         ball = ball_of(self.problem.matrix)
-        sums, noise = ball.mid.sum(axis=axis), ROUNDING * ball.size.max()
+        sums, noise = ball.mid.sum(axis=axis), TYPED_ZERO * ball.size.max()
         if self._is_nearly_metzler:
             return bool((np.sign(self.problem.central_time) * sums).max() <= noise)
         return bool(np.abs(sums).max() <= noise)
@@ -233,7 +233,7 @@ def _may_exceed_a_norm(x: IntervalMatrix) -> bool:
 def _other_units(problem: Problem) -> Iterator[Array]:
     """Weights for the natural units, and for those in which |a_ij| = |a_ji|, as energy has."""
     for logs in (problem.natural_units[0], symmetrising_logs(ball_of(problem.matrix).size)):
-        if np.ptp(logs) > ROUNDING:
+        if np.ptp(logs) > TYPED_ZERO:
             centred = logs - (logs.max() + logs.min()) / 2
             yield np.exp2(np.clip(centred, -WEIGHT_BITS, WEIGHT_BITS))
 

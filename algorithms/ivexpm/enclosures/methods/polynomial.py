@@ -5,13 +5,8 @@ import numpy as np
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.options import TRANSFORM, Option
-from ivexpm.enclosures.piecewise.expansion import (
-    EXCESS,
-    LEAST_EFFORT,
-    default_effort,
-    expand,
-    fits_in_memory,
-)
+from ivexpm.enclosures.piecewise.expansion import default_effort, expand, fits_in_memory
+from ivexpm.enclosures.piecewise.tuning import EXCESS, MIN_EFFORT
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
@@ -39,7 +34,7 @@ EFFORT_OPTION = Option(
     "The work to stop after, in about as many runs of scaling-squaring.",
     "integer",
     (),
-    LEAST_EFFORT,
+    MIN_EFFORT,
     100_000,
     2000,
 )
@@ -92,7 +87,7 @@ def polynomial(a: Arithmetic, run: Run) -> Arithmetic:
         run.trace.notes.append(f"An excess of {excess:g} was not reached with effort={effort}.")
     elif not is_direct:
         run.trace.notes.append("The excess was reached only in the transformed basis.")
-    x = cover.goals.enclosure(bounds)
+    x = cover.objectives.enclosure(bounds)
     run.trace.record("range", x)
     return x
 

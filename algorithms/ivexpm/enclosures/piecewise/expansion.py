@@ -7,22 +7,22 @@ from ivexpm.arithmetic.chebyshev.products import MAX_ENTRIES
 from ivexpm.arithmetic.chebyshev.terms import Effort
 from ivexpm.enclosures.piecewise.circles import smallest_circles
 from ivexpm.enclosures.piecewise.cover import Cover
-from ivexpm.enclosures.piecewise.goals import Discs, Goals, Sides
+from ivexpm.enclosures.piecewise.objectives import Discs, Objectives, Sides
 from ivexpm.enclosures.piecewise.survey import Survey, survey
+from ivexpm.enclosures.piecewise.tuning import (
+    MAX_DEFAULT_WORK,
+    MAX_PEAKS,
+    MAX_PRODUCT_WORK,
+    MIN_EFFORT,
+    MIN_PAIRS,
+)
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import box_of
 
-EXCESS = 0.02  # the share by which a width may exceed the true one, unless a caller says
-MOST_PEAKS = 64
-LARGEST_STEP = 1e9  # about a second
-LARGEST_DEFAULT = 10 * LARGEST_STEP
-LEAST_EFFORT = 10
-FEWEST_PAIRS = 49  # of terms: with less room than that, a product is no better than an affine one
-
 
 def fits_in_memory(variables: Uncertainties) -> bool:
-    return FEWEST_PAIRS * variables.members.size**2 <= MAX_ENTRIES
+    return MIN_PAIRS * variables.members.size**2 <= MAX_ENTRIES
 
 
 def is_affordable(variables: Uncertainties) -> bool:
@@ -33,7 +33,7 @@ def is_affordable(variables: Uncertainties) -> bool:
 
 
 def default_effort(variables: Uncertainties) -> int:
-    affordable = max(int(LARGEST_DEFAULT / _plain_work(variables.members.size)), LEAST_EFFORT)
+    affordable = max(int(MAX_DEFAULT_WORK / _plain_work(variables.members.size)), MIN_EFFORT)
     return min(500 if variables.are_few else 350, affordable)
 
 
@@ -56,13 +56,13 @@ def expand(
     """
     n = variables.members.size
     work = effort * _plain_work(n)
-    counter = Effort(per_step=min(work / (4 if variables.are_few else 5), LARGEST_STEP))
+    counter = Effort(per_step=min(work / (4 if variables.are_few else 5), MAX_PRODUCT_WORK))
 
     def refined(
-        goals: Goals, overview: Survey, known: Arithmetic | None, share: float = 1
+        objectives: Objectives, overview: Survey, known: Arithmetic | None, share: float = 1
     ) -> Cover:
-        bounds = goals.of_enclosure(known) if known else None
-        cover = Cover(variables, goals, overview, share * excess / 2, counter, bounds, tracing)
+        bounds = objectives.of_enclosure(known) if known else None
+        cover = Cover(variables, objectives, overview, share * excess / 2, counter, bounds, tracing)
         for _ in cover.steps(until=work):
             pass
         return cover
@@ -70,22 +70,24 @@ def expand(
     overview, box = survey(variables, variables.whole), box_of(known) if known else None
     if not variables.members.is_complex:
         return refined(Sides(n, is_complex=False), overview, box)
-    goals = _smallest_discs(overview)
-    least = goals.of_values(overview.values).max(axis=0)
-    best = last = refined(goals, overview, box)
+    objectives = _smallest_discs(overview)
+    least = objectives.of_values(overview.values).max(axis=0)
+    best = last = refined(objectives, overview, box)
     best.least_radii, peaks = least, np.zeros((0, variables.count))
     for done in range(recentrings):
         if best.reaches(excess) or not 0 < counter.spent < work / 2:
             break
         # The farthest values that were found show whether other centres would do much better.
-        peaks = np.vstack([peaks, last.points[:MOST_PEAKS]])
+        peaks = np.vstack([peaks, last.points[:MAX_PEAKS]])
         overview = survey(variables, variables.whole, peaks)
-        goals = _smallest_discs(overview)
-        best.least_radii = least = np.fmax(least, goals.of_values(overview.values).max(axis=0))
+        objectives = _smallest_discs(overview)
+        best.least_radii = least = np.fmax(least, objectives.of_values(overview.values).max(axis=0))
         if best.reaches(excess):
             break
         # Later rounds leave half of the excess to the error of the centres.
-        last = refined(goals, overview, best.goals.enclosure(best.bounds()), 0.5 if done else 1)
+        last = refined(
+            objectives, overview, best.objectives.enclosure(best.bounds()), 0.5 if done else 1
+        )
         last.least_radii = least
         best = min(best, last, key=lambda cover: (not cover.reaches(excess), cover.bounds().sum()))
     return best

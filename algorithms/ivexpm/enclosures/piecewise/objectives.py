@@ -1,4 +1,4 @@
-"""The maxima that make up an enclosure: the ends of real parts, and distances from centres."""
+"""What is maximised for an enclosure: the ends of real parts, or distances from centres."""
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Sides:
         return maxima.reshape(2, self.size**2, -1).sum(axis=0).max(axis=1)
 
     def columns(self, x: Polynomial) -> tuple[Terms, Array]:
-        """The polynomials of the goals, one a column, and their errors."""
+        """The polynomials of the objectives, one a column, and their errors."""
         degrees, coefficients = x.terms
         return Terms(degrees, self.of_values(coefficients)), x.rest.ravel()[self.entries]
 
@@ -72,18 +72,18 @@ class Discs:
         return Ball(self.centres, bounds.reshape(self.centres.shape))
 
 
-Goals = Sides | Discs
+Objectives = Sides | Discs
 
 
 def maxima(
-    goals: Goals, x: Polynomial, found: Array, allowed: Array, excess: float, work: float
+    objectives: Objectives, x: Polynomial, found: Array, allowed: Array, excess: float, work: float
 ) -> Maxima:
-    """Bound the goals over the box of x, to within `allowed` of their values or of `found`.
+    """Bound the objectives over the box of x, to within `allowed` of their values or of `found`.
 
     `allowed` is about the share `excess` of an entry's radius.
     """
-    terms, rest = goals.columns(x)
+    terms, rest = objectives.columns(x)
     tolerance = np.maximum(allowed - 2 * rest, np.maximum(allowed, rest) / 2)
     aim = Aim(found + tolerance, tolerance, excess, work)
-    best = bound_maxima(terms, aim, x.effort, is_mirrored=isinstance(goals, Sides))
+    best = bound_maxima(terms, aim, x.effort, is_mirrored=isinstance(objectives, Sides))
     return Maxima(add_up(best.bounds, rest), best.values - rest, best.points)

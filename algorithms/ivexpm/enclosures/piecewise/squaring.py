@@ -1,4 +1,4 @@
-"""One attempt at exp(tA) over one box: scaling and squaring on polynomials."""
+"""exp(tA) over one box, by scaling and squaring on polynomials in the uncertainties."""
 
 import contextlib
 
@@ -9,18 +9,17 @@ from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import ETA, SAFE_HIGH, UNIT, Array
 from ivexpm.enclosures.piecewise.survey import Survey
-from ivexpm.enclosures.piecewise.variables import Box, Uncertainties
+from ivexpm.enclosures.piecewise.tuning import GROWTH, MAX_SCALED_NORM
+from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import liou_remainder, taylor_by_blocks, taylor_order
 from ivexpm.linalg.balancing import rescaled
 from ivexpm.linalg.norms import norm_bound
-
-GROWTH = 1.8  # of the work, from one late squaring to the next
-LARGEST_NORM = 8  # the survey aims at 1/2, but its samples may have missed a peak
+from ivexpm.search.boxes import Box
 
 
-class Attempt:
-    """Aims at a remainder of `allowed` in each entry, and keeps what shows how to do better."""
+class PolynomialSquaring:
+    """Aims at a remainder of `allowed` in each entry. If it misses, `axis` says where to bisect."""
 
     def __init__(
         self, variables: Uncertainties, box: Box, trial: Survey, allowed: Array, effort: Effort
@@ -85,7 +84,7 @@ def _approximant(a: Polynomial, costs: Array, run: Run) -> Polynomial:
     costs = np.minimum(np.ldexp(costs, -units), SAFE_HIGH)
     a = rescaled(a, units).with_costs(costs)
     norm = norm_bound(a, "inf")
-    if not norm.value <= LARGEST_NORM:
+    if not norm.value <= MAX_SCALED_NORM:
         raise TooComplex
     goal = max(1 / float(np.sum(costs, where=run.problem.paths, initial=1.0)), ETA)
     order = taylor_order(norm.value, directed.exact(goal))

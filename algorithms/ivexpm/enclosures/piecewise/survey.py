@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.rounding import SAFE_HIGH, SAFE_LOW, Array, gamma
-from ivexpm.enclosures.piecewise.variables import Box, Uncertainties
+from ivexpm.enclosures.piecewise.tuning import CENTRING_SAMPLES, SAMPLE_ENTRIES, SAMPLES
+from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.interruption import checkpoint
-
-SAMPLES, SAMPLE_ENTRIES = 48, 2**16
-CENTRING_SAMPLES = 600  # the centre of a disc is only as good as the samples around it
+from ivexpm.search.boxes import Box
 
 
 class Survey(NamedTuple):

@@ -1,7 +1,6 @@
 """The uncertainties as variables from -1 to 1, and tA as a polynomial in them."""
 
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,28 +14,12 @@ from ivexpm.arithmetic.scalars import Disc, as_disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.members import Members
+from ivexpm.enclosures.piecewise.tuning import FEW, MAX_DISCS, MAX_VARIABLES, MIN_COVERED_SHARE
 from ivexpm.matrices.values import box_of
+from ivexpm.search.boxes import Box
 
-MAX_VARIABLES = 16
-MAX_DISCS = 4  # among them: a rim takes a degree of about ten
-FEW = 5  # uncertainties of some size: up to here, more work pays off quickly
-MOST = 0.9  # of the sizes of all uncertainties
 NEGLIGIBLE = 16 * UNIT  # of the largest entry: such an uncertainty is not worth a variable
 HALF_TURN = Disc(Fraction(0), imag=Fraction(355, 113))  # a little more than iπ
-
-
-class Box(NamedTuple):
-    """centres ± radii, within [-1, 1] in each variable. Halving is exact for 50 levels."""
-
-    centres: Array
-    radii: Array
-
-    def halves(self, axis: int) -> list["Box"]:
-        step = np.where(np.arange(len(self.radii)) == axis, self.radii / 2, 0.0)
-        return [Box(self.centres + side * step, self.radii - step) for side in (-1, 1)]
-
-    def place(self, thetas: Array) -> Array:
-        return self.centres + thetas * self.radii
 
 
 class Uncertainties:
@@ -72,7 +55,7 @@ class Uncertainties:
         self.chosen = np.sort(largest[size[largest] > NEGLIGIBLE])
         self.count = len(self.chosen)
         self.are_all = bool(np.count_nonzero(size > NEGLIGIBLE) == self.count)
-        self.are_most = bool(size[self.chosen].sum() >= MOST * size.sum())
+        self.are_most = bool(size[self.chosen].sum() >= MIN_COVERED_SHARE * size.sum())
         self.are_few = bool(np.count_nonzero(size > size.max(initial=0.0) / 100) <= FEW)
         self.whole = Box(np.zeros(self.count), np.ones(self.count))
 

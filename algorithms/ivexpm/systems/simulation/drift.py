@@ -24,17 +24,21 @@ from ivexpm.matrices.values import as_matrix, ball_of, box_of
 from ivexpm.problem import Problem
 from ivexpm.systems.family import AffineFamily, joined
 from ivexpm.systems.simulation.products import geometric_sum, spectral_radius
+from ivexpm.systems.simulation.tuning import (
+    DRIFT_STEP,
+    DRIFT_WORK,
+    KERNEL_ENTRIES,
+    MAX_DRIFT_STEPS,
+    MAX_DRIFT_SUBSTEPS,
+)
 
-FINE = 1 / 48  # the spectral radius of |hA| in a fine step; about the share that it costs
-MOST_FINE_STEPS, KERNEL_ENTRIES = 4096, 4e6
-FINE_WORK, MOST_IN_A_STEP = 1e8, 256  # The work grows with the square of the fine steps.
 PARTS = 4  # of a fine step, or of each doubling of time within a stiff one
 
 
 def longest_window(family: AffineFamily, columns: int = 1) -> int:
     """How many fine steps are affordable before the state is boxed once."""
     entries = (family.size + len(family.channels.right)) ** 2 * math.sqrt(columns)
-    return int(np.clip(KERNEL_ENTRIES / entries, 8, MOST_FINE_STEPS))
+    return int(np.clip(KERNEL_ENTRIES / entries, 8, MAX_DRIFT_STEPS))
 
 
 def pace(problem: Problem) -> float:
@@ -125,9 +129,9 @@ def drift_tube(problem: Problem, start: Ball, steps: int) -> tuple[Ball, Ball]:
     assert isinstance(problem.time, Fraction)
     family = AffineFamily.of(problem)
     entries = (family.size + len(family.channels.right)) ** 2 * start.shape[1]
-    affordable = max(min(math.sqrt(FINE_WORK / entries) // steps, MOST_IN_A_STEP), 1)
-    affordable = min(affordable, max(MOST_FINE_STEPS // steps, 1))
-    each = math.ceil(np.clip(np.nan_to_num(pace(problem) / FINE), 1, affordable))
+    affordable = max(min(math.sqrt(DRIFT_WORK / entries) // steps, MAX_DRIFT_SUBSTEPS), 1)
+    affordable = min(affordable, max(MAX_DRIFT_STEPS // steps, 1))
+    each = math.ceil(np.clip(np.nan_to_num(pace(problem) / DRIFT_STEP), 1, affordable))
     states, within = FineStep(family, problem.time / each).run(start, steps * each)
     box, shape = boxed(within), (steps, each, *start.shape)
     if isinstance(box, Endpoints):

@@ -1,4 +1,4 @@
-"""Few constant uncertainties: the search of `reach`, with counted effort."""
+"""Few constant uncertainties: the polynomial tube of `reach`, within a fixed amount of work."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -9,7 +9,7 @@ import numpy as np
 from ivexpm.arithmetic.rounding import LARGEST, Array, as_complex
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.members import Members
-from ivexpm.enclosures.piecewise.variables import MAX_VARIABLES
+from ivexpm.enclosures.piecewise.tuning import MAX_VARIABLES
 from ivexpm.limits import MAX_STATE_ENTRIES
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
@@ -18,14 +18,17 @@ from ivexpm.problem import Problem
 from ivexpm.systems.boxes import as_plant
 from ivexpm.systems.family import joined
 from ivexpm.systems.reach import result_of
+from ivexpm.systems.simulation.tuning import (
+    LONG_STEP,
+    MAX_TUBE_SIZE,
+    SHARE_IF_LONG,
+    SHARE_IF_MORE,
+    TUBE_RTOL,
+    TUBE_WORK,
+    WORK_PER_STEP,
+)
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
-
-RTOL = 0.08
-WORK, WORK_PER_STEP = 3e9, 2e6  # 1e9 is about a second
-SHARE_IF_MORE = 1 / 3  # of that work, beyond five uncertainties, where it seldom reaches RTOL
-LONG_STEP, SHARE_IF_LONG = 1e4, 1 / 4  # a norm of hA, and the work in which to pass one such step
-LARGEST_SIZE = 64
 
 
 class Tube(NamedTuple):
@@ -40,7 +43,7 @@ def by_polynomials(
     """None if this way does not apply. Bounds that the search did not get to are infinite."""
     assert isinstance(problem.time, Fraction)
     n, until, members = problem.size, steps * problem.time, Members(problem)
-    is_too_large = n > LARGEST_SIZE or 8 * n * steps > MAX_STATE_ENTRIES or until > LARGEST
+    is_too_large = n > MAX_TUBE_SIZE or 8 * n * steps > MAX_STATE_ENTRIES or until > LARGEST
     if is_too_large or members.count > MAX_VARIABLES or not np.isfinite(start.width).all():
         return None
     if problem.matrix.is_complex or start.is_complex:
@@ -48,8 +51,8 @@ def by_polynomials(
     plant = as_plant(problem.family or problem.matrix, start, until, None, False)
     if not plant.variables:
         return None
-    work = (WORK + WORK_PER_STEP * steps) * (1 if plant.variables.are_few else SHARE_IF_MORE)
-    search = TubeSearch(plant, steps, Closeness(RTOL))
+    work = (TUBE_WORK + WORK_PER_STEP * steps) * (1 if plant.variables.are_few else SHARE_IF_MORE)
+    search = TubeSearch(plant, steps, Closeness(TUBE_RTOL))
     is_long = plant.log_norm > np.log2(LONG_STEP * steps)
     for _ in search.steps(until=work):
         share = min(search.effort.spent / work, 1)

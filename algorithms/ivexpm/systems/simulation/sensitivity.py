@@ -20,12 +20,15 @@ from ivexpm.problem import Problem
 from ivexpm.systems.family import AffineFamily, joined
 from ivexpm.systems.simulation.drift import FineStep, longest_window, pace
 from ivexpm.systems.simulation.products import series_tail
-
-SHORT, LONGEST = 0.125, 3.0  # the spectral radius of |hA| in a fine step
-MOST_DERIVATIVES = 4e6
-FINE_WORK, MOST_FINE_STEPS = 4e10, 20_000  # what a stiff system may take beyond the given steps
-TRUNCATION = 1e-9
-CLOSE = 0.04  # a rest of this share of the first order leaves a width within about 8 %
+from ivexpm.systems.simulation.tuning import (
+    CLOSE,
+    MAX_DERIVATIVES,
+    MAX_FINE_STEP,
+    MAX_SENSITIVITY_STEPS,
+    SENSITIVITY_WORK,
+    SHORT_STEP,
+    TRUNCATION,
+)
 
 
 class Linearised(NamedTuple):
@@ -40,11 +43,11 @@ def to_first_order(
     assert isinstance(problem.time, Fraction)
     family, speed, n = AffineFamily.of(problem), pace(problem), problem.size
     derivatives = n * (n * n + len(problem.generators))
-    if derivatives > MOST_DERIVATIVES or not speed < LONGEST * MOST_FINE_STEPS:
+    if derivatives > MAX_DERIVATIVES or not speed < MAX_FINE_STEP * MAX_SENSITIVITY_STEPS:
         return None
     cheap = min(longest_window(family), 512) // steps
-    each = max(math.ceil(speed / LONGEST), min(math.ceil(speed / SHORT), cheap), 1)
-    if each > 1 and each * steps > min(FINE_WORK / (n * derivatives), MOST_FINE_STEPS):
+    each = max(math.ceil(speed / MAX_FINE_STEP), min(math.ceil(speed / SHORT_STEP), cheap), 1)
+    if each > 1 and each * steps > min(SENSITIVITY_WORK / (n * derivatives), MAX_SENSITIVITY_STEPS):
         return None
     step, box = FineStep(family, problem.time / each), ball_of(start)
     series = _Derivative(step, speed / each)

@@ -2,20 +2,18 @@
 
 import itertools
 import threading
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR
 from typing import Any, Literal
 
-from ivexpm.arithmetic.numbers.arguments import callback, real_number
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import check_event, run_until, set_up, why_stopped
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.printing import decimal_text
 from ivexpm.problem import Problem
+from ivexpm.search.control import SearchControl
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion
@@ -23,7 +21,7 @@ from ivexpm.systems.stability.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System
 
-FINDINGS = {
+CRITERIA = {
     "dominance": "in a suitable basis the negative diagonal outweighs the rest of each row",
     "lyapunov": "one quadratic Lyapunov function falls along all solutions",
     "routh": "Routh's criterion holds throughout the uncertainties",
@@ -117,29 +115,20 @@ def stability(
     >>> stability(ivexpm.parse("0 1; -1 -c; c = [-0.01, 1]")).witness.parameters
     {'c': -0.01}
     """
-    started = time.monotonic()
-    timeout, report = real_number("timeout", timeout), callback("progress", progress, 1)
-    check_event(cancel)
+    control = SearchControl(timeout, progress, cancel)
     A = System(A) if isinstance(A, str) or model_parts(A) else A
     model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
     matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
     if matrix.shape == (0, 0):
         raise IvexpmError("Stability needs a matrix with at least one row.")
-    search = set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)), started + timeout, cancel)
+    search = control.set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)))
 
     def outcome(status: str) -> Stability:
         if search is None:
             return Stability("undecided", OBSTACLES[status], (), None, 0.0, status, 0.0, question)
         return replace(search.result(status), question=question)
 
-    so_far = (lambda: report(outcome("running"))) if report else None
-    if search is None:
-        result = outcome(why_stopped(cancel))
-    else:
-        result = outcome(run_until(search.steps(), started + timeout, cancel, so_far))
-    if report:
-        report(result)
-    return result
+    return control.run(search.steps(), outcome) if search else control.give_up(outcome)
 
 
 def is_proved_stable(problem: Problem, rounds: int) -> bool:
@@ -187,7 +176,7 @@ class _BlockByBlock:
 
 
 def _decay(proofs: tuple[Proof, ...]) -> str:
-    findings = {proof.method: FINDINGS[proof.method].format(time=proof.time) for proof in proofs}
+    findings = {proof.method: CRITERIA[proof.method].format(time=proof.time) for proof in proofs}
     where = f"for each of its {len(proofs)} diagonal blocks, " if len(proofs) > 1 else ""
     return f"Every member is stable: {where}{', or '.join(findings.values())}."
 

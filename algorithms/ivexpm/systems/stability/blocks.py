@@ -12,25 +12,30 @@ import scipy
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.members import Members
-from ivexpm.enclosures.piecewise.variables import MAX_VARIABLES
+from ivexpm.enclosures.piecewise.tuning import MAX_VARIABLES
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
 from ivexpm.linalg.norms import has_contracting_weights
 from ivexpm.matrices.values import box_of
 from ivexpm.problem import Problem
+from ivexpm.search.boxes import MIN_RADIUS
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.common_norm import common_norm
 from ivexpm.systems.stability.moving_basis import is_dominant_in_moving_basis
 from ivexpm.systems.stability.routh import passes_routh
+from ivexpm.systems.stability.tuning import (
+    BATCH_ENTRIES,
+    MAX_PIECES,
+    MAX_ROUTH_SIZE,
+    MAX_SPARSE_ROUTH_SIZE,
+    NORM_BATCH,
+    ROUNDS_BEFORE_EXPONENTIAL,
+    ROUNDS_IF_MARGINAL,
+    ROUTH_BATCH,
+    TIME_CONSTANTS,
+)
 from ivexpm.systems.stability.unstable import GrowthSearch, UnstableMember
-
-ROUTH_SIZE, SPARSE_ROUTH_SIZE = 6, 10  # sparse as a companion matrix is
-ROUTH_BATCH, NORM_BATCH, BATCH_ENTRIES = 512, 8, 2e6
-MOST_PIECES = 200_000
-SMALLEST_RADIUS = 2.0**-40
-ROUNDS_IF_MARGINAL, ROUNDS_BEFORE_EXPONENTIAL = 4, 40
-TIME_CONSTANTS = (2, 6, 20)
 
 
 @dataclass(frozen=True)
@@ -116,13 +121,13 @@ class Block:
         pieces = _Pieces(self.members, self.states, self.growth.factors)
         n = len(self.states)
         is_sparse = np.count_nonzero(self.family.centre.size + self.family.spread) <= 2 * n
-        by_routh = n <= (SPARSE_ROUTH_SIZE if is_sparse else ROUTH_SIZE)
+        by_routh = n <= (MAX_SPARSE_ROUTH_SIZE if is_sparse else MAX_ROUTH_SIZE)
         by_routh &= not self.members.is_complex
         room = int(BATCH_ENTRIES // (self.members.size**2 * (pieces.count + 1))) + 1
         size = min(ROUTH_BATCH if by_routh and pieces.are_all else NORM_BATCH, room)
         waiting = np.array([[np.zeros(pieces.count), np.ones(pieces.count)]])
         proved, methods = 0, set()
-        while len(waiting) < MOST_PIECES:
+        while len(waiting) < MAX_PIECES:
             batch, waiting = waiting[-size:], waiting[:-size]
             centres, slopes = pieces.families(batch)
             passed = passes_routh(centres, slopes) if by_routh else np.zeros(len(batch), bool)
@@ -141,7 +146,7 @@ class Block:
             if len(failed := batch[~passed]):
                 rates = self.growth.consider(pieces.points(failed))
                 self.witness = self.growth.witness()
-                if self.witness or not pieces.count or failed[:, 1].min() < SMALLEST_RADIUS:
+                if self.witness or not pieces.count or failed[:, 1].min() < MIN_RADIUS:
                     return
                 halves = pieces.halves(failed, centres[~passed], slopes[~passed], by_routh)
                 waiting = np.concatenate([waiting, *halves[np.argsort(rates)].swapaxes(0, 1)])

@@ -14,8 +14,7 @@ from ivexpm.linalg.log_norms import log_norm_2
 from ivexpm.linalg.lyapunov import proved_decay
 from ivexpm.linalg.solve import NotRegular, inverse
 from ivexpm.systems.family import AffineFamily
-
-MARGINS = (1e-2, 1e-6)  # by which Riccati's equation is to hold as an inequality
+from ivexpm.systems.stability.tuning import RICCATI_MARGINS
 
 
 def common_norm(family: AffineFamily) -> str | None:
@@ -92,7 +91,7 @@ def _has_small_gain(family: AffineFamily) -> bool:
 def _riccati_solutions(centre: Array, first: Array, second: Array) -> Iterator[Array]:
     """Guesses at a Hermitian P with CᴴP + PC + P Q₁ P + Q₂ a little below 0."""
     n = len(centre)
-    for margin in MARGINS:
+    for margin in RICCATI_MARGINS:
         hamiltonian = np.block([[centre, first], [-second - margin * np.eye(n), -centre.conj().T]])
         try:
             vectors = scipy.linalg.schur(hamiltonian, sort="lhp")[1]

@@ -11,8 +11,7 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.linalg.solve import NotRegular
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.common_norm import in_eigenbasis, is_dominant
-
-APART = 3  # times their coupling: two modes that are nearer than that stay coupled
+from ivexpm.systems.stability.tuning import MODE_SEPARATION
 
 
 def is_dominant_in_moving_basis(family: AffineFamily) -> bool:
@@ -25,7 +24,7 @@ def is_dominant_in_moving_basis(family: AffineFamily) -> bool:
         return False
     centre, slopes = modal.centre, modal.slopes
     gaps = centre.mid.diagonal() - centre.mid.diagonal()[:, None]
-    is_apart = np.abs(gaps) > APART * modal.spread
+    is_apart = np.abs(gaps) > MODE_SEPARATION * modal.spread
     turns = Ball(np.where(is_apart, slopes.mid / np.where(is_apart, gaps, 1), 0))
     kept = Ball(np.where(is_apart, 0, slopes.mid))
     linear = slopes - kept + centre @ turns - turns @ centre

@@ -19,13 +19,14 @@ from ivexpm.matrices.summary import Summarised, Summary, corners
 from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.common_norm import in_eigenbasis, unit_factors
+from ivexpm.systems.stability.tuning import CLIMBS, MAX_SAMPLES, MIN_SAMPLES, SAMPLE_WORK, ZOOMS
 from ivexpm.systems.system import listed
 
 TYPED = 1e-15  # of an entry's terms: more than the outward rounding of what was typed
 NOISE = 2e-15  # of the largest entry, for each row: a real part that doubles cannot tell from 0
-SAMPLE_WORK, MOST_SAMPLES, FEWEST_SAMPLES = 2e6, 256, 4
-CLIMBS, ZOOMS = 5, 8
-MAY_BE_ROUNDING = 1e-11  # a radius that cancellation in a cell can leave, as in sqrt(2)^2 - 2
+MAX_CANCELLATION_RADIUS = (
+    1e-11  # a radius that cancellation in a cell can leave, as in sqrt(2)^2 - 2
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _left_by_rounding(members: Members) -> Array:
     """The widths of entries that may be one number, enclosed. A witness must hold all of those."""
     centre = members.problem.linear_part.center
     is_odd = (np.abs(centre.mid) <= centre.rad) | (centre.rad < 1e-6 * np.abs(centre.mid))
-    return np.where((centre.rad < MAY_BE_ROUNDING) & is_odd, 2 * centre.rad, 0.0)
+    return np.where((centre.rad < MAX_CANCELLATION_RADIUS) & is_odd, 2 * centre.rad, 0.0)
 
 
 class GrowthSearch:
@@ -106,7 +107,7 @@ class GrowthSearch:
         if not count:
             return
         cost = len(self.states) ** 3 + self.members.size**2
-        shape = (int(np.clip(SAMPLE_WORK / cost, FEWEST_SAMPLES, MOST_SAMPLES)), count)
+        shape = (int(np.clip(SAMPLE_WORK / cost, MIN_SAMPLES, MAX_SAMPLES)), count)
         inside = random.uniform(-1, 1, shape)
         points = np.vstack([0 * inside[:1], inside, np.sign(inside)])
         best = np.argsort(-self.consider(points))[:2]

@@ -14,18 +14,14 @@ from ivexpm.arithmetic.rounding import Array, matmul_up
 from ivexpm.arithmetic.scalars import Disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import total
-from ivexpm.enclosures.piecewise.variables import Box
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
 from ivexpm.linalg.balancing import rescaled
 from ivexpm.matrices.values import ball_of
+from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.plant import Plant
-
-FINEST = 1e-16  # relative accuracy
-SQUARES = 30  # times finer than the rows, since they are few and their errors wrap
-ROW_WORK = 8  # for all rows of the horizon, in the largest products
-LARGEST_COST = 1e290
+from ivexpm.systems.tubes.tuning import MAX_COST, MIN_ACCURACY, ROW_PRODUCTS, SQUARING_ACCURACY
 
 
 class Flow:
@@ -40,7 +36,7 @@ class Flow:
         self.plant, self.ticks, self.accuracy, self.afresh = plant, ticks, accuracy, afresh
         self.tick = plant.until / ticks
         if plant.variables:
-            cell_accuracy = max(accuracy / (8 * ticks), FINEST)
+            cell_accuracy = max(accuracy / (8 * ticks), MIN_ACCURACY)
             whole = plant.variables.members_over(box, cell_accuracy, effort)
             if plant.is_first_order:
                 whole = FirstOrder(whole.terms, whole.rest, whole.costs, effort)
@@ -62,7 +58,7 @@ class Flow:
     def carried(self, rows: Polynomial, shift: Polynomial, start: int, end: int) -> Polynomial:
         """The rows for the ticks from `start` to `end`, with their share of the work."""
         effort, whole = rows.effort, rows.effort.per_step
-        effort.per_step = whole * min(max(ROW_WORK * (end - start) / self.ticks, 1 / 32), 1)
+        effort.per_step = whole * min(max(ROW_PRODUCTS * (end - start) / self.ticks, 1 / 32), 1)
         try:
             return self.times(rows, shift, end)
         finally:
@@ -70,8 +66,8 @@ class Flow:
 
     def _costs(self, sizes: Array, ticks: int, finer: float) -> Array:
         """Earlier errors grow, so they must be smaller."""
-        accuracy = max(self.accuracy / finer * min(ticks / self.ticks, 1) ** 1.5, FINEST)
-        return np.minimum(4 / (accuracy * sizes * sizes.size), LARGEST_COST)
+        accuracy = max(self.accuracy / finer * min(ticks / self.ticks, 1) ** 1.5, MIN_ACCURACY)
+        return np.minimum(4 / (accuracy * sizes * sizes.size), MAX_COST)
 
     def power(self, level: int) -> Polynomial:
         """exp(2^level ticks Â)."""
@@ -84,10 +80,10 @@ class Flow:
                 self._powers.append(self.a.like(value))
             elif known:
                 self._powers.append(
-                    self.times(self._powers[-1], self._powers[-1], 2**known, SQUARES)
+                    self.times(self._powers[-1], self._powers[-1], 2**known, SQUARING_ACCURACY)
                 )
             else:
-                accuracy = max(self.accuracy / SQUARES / self.ticks**1.5, FINEST)
+                accuracy = max(self.accuracy / SQUARING_ACCURACY / self.ticks**1.5, MIN_ACCURACY)
                 costs = np.full(self.a.shape, 1 / accuracy)
                 self._powers.append(self._short_exponential(self.tick * self.a.with_costs(costs)))
         return self._powers[level]
@@ -97,7 +93,7 @@ class Flow:
         levels = [level for level in range(ticks.bit_length()) if ticks >> level & 1]
         x = self.power(levels[0])
         for level in levels[1:]:
-            x = self.times(x, self.power(level), 2**level, SQUARES)
+            x = self.times(x, self.power(level), 2**level, SQUARING_ACCURACY)
         return x.truncated(self._costs(x.typical_sizes(), ticks, 2))
 
     def excursion(self, level: int) -> Array:

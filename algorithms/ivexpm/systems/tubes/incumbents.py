@@ -1,4 +1,4 @@
-"""What members, starts and inputs are proved to reach, and where each output peaks."""
+"""The inner bounds: the best values that members, starts and inputs are proved to reach."""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array
-from ivexpm.systems.tubes.targets import ROUNDING
-
-TINY = 1e-290
+from ivexpm.systems.tubes.tuning import NEGLIGIBLE_GAP, TINY
 
 
 class Peak(NamedTuple):
@@ -25,7 +23,9 @@ class Peak(NamedTuple):
         return Fraction(self.tick, self.ticks)
 
 
-class Findings:
+class Incumbents:
+    """`found` bounds each objective's maximum from below, over all pieces of the search."""
+
     def __init__(self, steps: int, outputs: int) -> None:
         self.steps = steps
         self.found = np.full((2, 2 * steps + 1, outputs), -np.inf)
@@ -34,4 +34,4 @@ class Findings:
 
     @property
     def floor(self) -> Array:
-        return ROUNDING * self.sizes + TINY
+        return NEGLIGIBLE_GAP * self.sizes + TINY

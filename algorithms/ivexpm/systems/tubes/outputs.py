@@ -22,8 +22,7 @@ from ivexpm.arithmetic.rounding import Array, float_up, matmul_up
 from ivexpm.arithmetic.upward import product, total
 from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.timeline import Stretch
-
-MOST_CORNER_VARIABLES = 6
+from ivexpm.systems.tubes.tuning import MAX_CORNER_VARIABLES
 
 
 class Extremes(NamedTuple):
@@ -71,7 +70,7 @@ class Outputs:
         columns, index = self._held_columns(stretch)
         outer, inner = self.outer_radii[index], self.inner_radii[index]
         is_polynomial = plant.variables and not plant.is_first_order
-        as_corners = is_polynomial and 0 < len(index) <= MOST_CORNER_VARIABLES
+        as_corners = is_polynomial and 0 < len(index) <= MAX_CORNER_VARIABLES
         if len(index) and not as_corners:
             above, below = (
                 above + above_absolute_sum(columns, outer),

@@ -15,12 +15,12 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.members import Members, may_be_rounding
 from ivexpm.enclosures.piecewise.expansion import is_affordable
-from ivexpm.enclosures.piecewise.variables import Box, Uncertainties
+from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.limits import MAX_PARAMETERS
 from ivexpm.matrices.values import as_matrix, ball_of
 from ivexpm.problem import Problem
-
-FIRST_ORDER_ENTRIES = 2**22  # over all variables: a dense matrix of 32 rows
+from ivexpm.search.boxes import Box
+from ivexpm.systems.tubes.tuning import FIRST_ORDER_ENTRIES
 
 
 @dataclass(frozen=True)

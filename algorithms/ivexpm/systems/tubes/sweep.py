@@ -1,4 +1,4 @@
-"""One pass over the horizon, for one box of members."""
+"""One integration over the horizon, with step-size control, for one box of members."""
 
 import math
 from collections.abc import Iterator
@@ -14,23 +14,29 @@ from ivexpm.arithmetic.chebyshev.sums import basis_at, values_at
 from ivexpm.arithmetic.chebyshev.terms import Effort, Terms, TooComplex, is_linear
 from ivexpm.arithmetic.rounding import Array, add_down, add_up
 from ivexpm.enclosures.piecewise.survey import sample_points
-from ivexpm.enclosures.piecewise.variables import Box
-from ivexpm.systems.tubes.findings import TINY, Findings, Peak
+from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.flow import Flow
+from ivexpm.systems.tubes.incumbents import Incumbents, Peak
 from ivexpm.systems.tubes.outputs import Extremes, Outputs
 from ivexpm.systems.tubes.plant import Plant
-from ivexpm.systems.tubes.targets import ANYTHING, Target, whole_ranges
+from ivexpm.systems.tubes.targets import Target, whole_ranges
 from ivexpm.systems.tubes.timeline import Stretch, stretches
-
-SAMPLES = 24
-MAX_DEPTH = 60  # halvings of a step
-RANGE_WORK = 8  # for the ranges of a whole pass, in the largest products
-STRETCH_WORK, ROW_WORK = 2e6, 1e3  # besides products and ranges; a row is an output at one time
+from ivexpm.systems.tubes.tuning import (
+    AIMED_SHARE,
+    ANYTHING,
+    MAX_DEPTH,
+    RANGE_PRODUCTS,
+    ROW_WORK,
+    SAMPLES,
+    STRETCH_WORK,
+    TINY,
+    range_tolerance,
+)
 
 
 @dataclass(frozen=True)
-class Fineness:
-    """How many times more accurate than at first the products and the steps have to be."""
+class Resolution:
+    """How many times more accurate than at first the products and time steps have to be."""
 
     products: float = 1.0
     steps: float = 1.0
@@ -45,17 +51,17 @@ class Sweep:
         plant: Plant,
         box: Box,
         known: Array,
-        fineness: Fineness,
+        resolution: Resolution,
         target: Target,
-        findings: Findings,
+        incumbents: Incumbents,
         effort: Effort,
     ) -> None:
-        self.plant, self.box, self.bounds, self.fineness = plant, box, known.copy(), fineness
-        self.target, self.findings, self.effort = target, findings, effort
-        self.rtol = min(target.rtol * fineness.rough, 0.5)
-        self.share = self.rtol / fineness.steps
+        self.plant, self.box, self.bounds, self.resolution = plant, box, known.copy(), resolution
+        self.target, self.incumbents, self.effort = target, incumbents, effort
+        self.rtol = min(target.rtol * resolution.rough, 0.5)
+        self.share = self.rtol / resolution.steps
         self.depth = self._depth()
-        self.ticks = findings.steps << self.depth
+        self.ticks = incumbents.steps << self.depth
         self.levels: list[tuple[int, int]] = []
         self.progress = 0.0  # the share of the horizon that is done
         self.fine_steps = 0
@@ -67,17 +73,17 @@ class Sweep:
 
     def _depth(self) -> int:
         """Halvings of a step, so that even the fastest mode leaves its chords by only a little."""
-        turn = self.plant.log_norm - math.log2(self.findings.steps) - math.log2(self.share) / 2
-        least = 4 + math.log2(self.fineness.steps) / 2 if len(self.plant.varying) else 0
-        return math.ceil(max(turn - 1, least, math.log2(self.fineness.steps) / 2))
+        turn = self.plant.log_norm - math.log2(self.incumbents.steps) - math.log2(self.share) / 2
+        least = 4 + math.log2(self.resolution.steps) / 2 if len(self.plant.varying) else 0
+        return math.ceil(max(turn - 1, least, math.log2(self.resolution.steps) / 2))
 
     def run(self) -> Iterator[None]:
         """Raises `TooComplex` where the box is too wide; `bounds` hold all the same."""
         if self.depth > MAX_DEPTH:
             raise TooComplex
         plant = self.plant
-        accuracy = self.rtol * plant.relative_spread / (50 * self.fineness.products)
-        afresh = not plant.variables and (plant.is_uncertain or self.fineness.products > 1)
+        accuracy = self.rtol * plant.relative_spread / (50 * self.resolution.products)
+        afresh = not plant.variables and (plant.is_uncertain or self.resolution.products > 1)
         flow = Flow(plant, self.box, self.ticks, accuracy, self.effort, afresh)
         outputs, since = Outputs(flow), self.target.since / flow.tick
         for stretch in stretches(flow, self.depth, lambda: self._may_coarsen):
@@ -90,7 +96,7 @@ class Sweep:
             proved = np.abs(stretch.rows.terms.coefficients[0]) - stretch.rows.rest
             sizes = np.maximum(proved, 0) @ plant.data.magnitude()
             sizes = sizes.reshape(-1, plant.outputs).max(axis=0)
-            self.findings.sizes = np.fmax(self.findings.sizes, sizes)
+            self.incumbents.sizes = np.fmax(self.incumbents.sizes, sizes)
             if end >= since:
                 self._bound(stretch, extremes, since)
             self._plan_steps(stretch, extremes, outputs.driven)
@@ -98,11 +104,13 @@ class Sweep:
             done = 2 * (end >> self.depth) + 1
             self.bounds[:, :done] = np.fmin(self.bounds[:, :done], self._new[:, :done])
             yield
-            if done < self.bounds.shape[1] and not self._open_goals()[:, done:].any():
+            if done < self.bounds.shape[1] and not self._open_objectives()[:, done:].any():
                 return
 
-    def _open_goals(self) -> Array:
-        return ~(self.bounds <= self.target.thresholds(self.findings.found, self.findings.floor))
+    def _open_objectives(self) -> Array:
+        return ~(
+            self.bounds <= self.target.thresholds(self.incumbents.found, self.incumbents.floor)
+        )
 
     def _fits(self, stretch: Stretch, bulge: Array, bend: Array) -> bool:
         """Whether these errors leave the steps as they are or, if they can be, twice as long."""
@@ -115,9 +123,12 @@ class Sweep:
         """Decide how large the errors of a step may be, from the outputs as they now are."""
         values = extremes.below.terms.coefficients[0].reshape(2, -1, self.plant.outputs)
         spread = extremes.below.ball().rad.reshape(values.shape)
-        local, whole = (values + spread).max(axis=1).sum(axis=0), whole_ranges(self.findings.found)
+        local, whole = (
+            (values + spread).max(axis=1).sum(axis=0),
+            whole_ranges(self.incumbents.found),
+        )
         whole = np.where(whole > 0, whole, local)
-        floor = self.findings.floor / 64
+        floor = self.incumbents.floor / 64
         self._room = (
             self.share * np.minimum(whole / 6, 1.5 * local) + floor,
             (self.share / 16 * driven + floor) / (stretch.first + stretch.count),
@@ -145,33 +156,30 @@ class Sweep:
         too_early = np.abs(np.diff(at_points, axis=1)) * ~grid.counts[:-1, None]
         grid.gather(self.step_errors, quadrature, quadrature[:, 1:] + extremes.bulge + too_early)
         if len(self.curvatures) and not self.plant.is_first_order:
-            allowed = self.target.allowed(self.findings.found, self.findings.floor)
-            allowed = np.where(self._open_goals(), allowed, ANYTHING)
+            allowed = self.target.allowed(self.incumbents.found, self.incumbents.floor)
+            allowed = np.where(self._open_objectives(), allowed, ANYTHING)
             costs = 1 / np.maximum(grid.least(allowed).min(axis=0), TINY).reshape(-1, 1)
             self.curvatures += stretch.rows.with_costs(
                 costs * self.plant.data.magnitude()
             ).curvatures()
 
     def _aim(self, grid: "_Grid", bulge: Array, rest: Array) -> Aim:
-        found, floor = self.findings.found, self.findings.floor
-        wanted = self.target.wanted(found, floor) * self.fineness.rough
-        wanted = np.where(self._open_goals(), wanted, ANYTHING)
-        enough = grid.least(np.fmax(found, -ANYTHING) + 0.8 * wanted, bulge) - rest
-        least = np.maximum(grid.least(wanted, bulge), grid.least(wanted) / 3)
-        tolerance = np.clip(
-            np.maximum(0.9 * least - 2 * rest, np.maximum(least / 3, rest)), TINY, ANYTHING
-        )
+        found, floor = self.incumbents.found, self.incumbents.floor
+        wanted = self.target.wanted(found, floor) * self.resolution.rough
+        wanted = np.where(self._open_objectives(), wanted, ANYTHING)
+        enough = grid.least(np.fmax(found, -ANYTHING) + AIMED_SHARE * wanted, bulge) - rest
+        tolerance = range_tolerance(grid.least(wanted), grid.least(wanted, bulge), rest)
         share = max((grid.count << grid.level) / self.ticks, 1 / 16)
-        work = RANGE_WORK * self.effort.per_step * share
+        work = RANGE_PRODUCTS * self.effort.per_step * share
         return Aim(enough.ravel(), tolerance.ravel(), self.rtol, work)
 
     def _note(self, grid: "_Grid", below: Polynomial, points: Array) -> None:
-        """Record what each goal's member at `points` is proved to reach."""
+        """Record what each objective's member at `points` is proved to reach."""
         ball = values_at(_columns(below), below.rest.ravel(), points)
         values = add_down(ball.mid, -ball.rad).reshape(2, grid.count + 1, -1)
         values = np.where(grid.counts[:, None], values, -np.inf)
-        grid.gather(self.findings.found, values, np.maximum(values[:, :-1], values[:, 1:]))
-        points, peaks = points.reshape(*values.shape, points.shape[1]), self.findings.peaks
+        grid.gather(self.incumbents.found, values, np.maximum(values[:, :-1], values[:, 1:]))
+        points, peaks = points.reshape(*values.shape, points.shape[1]), self.incumbents.peaks
         for (side, output), k in np.ndenumerate(values.argmax(axis=1)):
             value, peak = float(values[side, k, output]), peaks.get((side, output))
             if self.target.needs_witness and value > (peak.value if peak else -math.inf):
@@ -182,7 +190,7 @@ class Sweep:
 
 
 class _Grid:
-    """Where the times of a stretch, and the short steps between them, lie among the goals."""
+    """Where the times of a stretch, and the short steps between them, lie among the objectives."""
 
     def __init__(self, stretch: Stretch, depth: int, since: Fraction) -> None:
         self.level, self.first, self.count = stretch.level, stretch.first, stretch.count
@@ -194,21 +202,23 @@ class _Grid:
         self.counts = times >= math.ceil(start)  # the times from `since` on
         self.overlaps = times[1:] > math.floor(start)  # the short steps that reach past it
 
-    def gather(self, goals: Array, at_times: Array, in_steps: Array) -> None:
-        """Raise each goal to the largest of the values that belong to it."""
+    def gather(self, objectives: Array, at_times: Array, in_steps: Array) -> None:
+        """Raise each objective to the largest of the values that belong to it."""
         at_steps = at_times[:, self.is_step]
-        goals[:, self.steps] = np.maximum(goals[:, self.steps], at_steps)
+        objectives[:, self.steps] = np.maximum(objectives[:, self.steps], at_steps)
         at_ends = np.where(self.counts[1:, None], at_times[:, 1:], -np.inf)
         values = np.where(self.overlaps[:, None], in_steps, at_ends)
         rows, starts = np.unique(self.betweens, return_index=True)
-        goals[:, rows] = np.maximum(goals[:, rows], np.maximum.reduceat(values, starts, axis=1))
+        objectives[:, rows] = np.maximum(
+            objectives[:, rows], np.maximum.reduceat(values, starts, axis=1)
+        )
 
-    def least(self, goals: Array, less: Array | float = 0.0) -> Array:
-        """For each time, the least of the goals that it bears on."""
-        in_steps = np.where(self.counts[1:, None], goals[:, self.betweens] - less, ANYTHING)
+    def least(self, objectives: Array, less: Array | float = 0.0) -> Array:
+        """For each time, the least of the objectives that it bears on."""
+        in_steps = np.where(self.counts[1:, None], objectives[:, self.betweens] - less, ANYTHING)
         padded = np.pad(in_steps, ((0, 0), (1, 1), (0, 0)), constant_values=ANYTHING)
         least = np.minimum(padded[:, :-1], padded[:, 1:])
-        least[:, self.is_step] = np.minimum(least[:, self.is_step], goals[:, self.steps])
+        least[:, self.is_step] = np.minimum(least[:, self.is_step], objectives[:, self.steps])
         return least
 
 

@@ -1,7 +1,7 @@
 """What a search wants of the bounds: to be close to the true extremes, or to be within limits.
 
-Goals have the shape (2, 2 steps + 1, outputs). They maximise -y and then y, at each step in the
-even rows and between two steps in the odd ones.
+Objectives have the shape (2, 2 steps + 1, outputs). They maximise -y and then y, at each step in
+the even rows and between two steps in the odd ones.
 """
 
 from dataclasses import dataclass
@@ -11,9 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array
-
-ROUNDING = 1e-9  # of an output's size: a gap that small is not worth closing
-ANYTHING = 1e290
+from ivexpm.systems.tubes.tuning import ANYTHING
 
 
 @dataclass(frozen=True)

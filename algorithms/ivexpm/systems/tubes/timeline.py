@@ -13,9 +13,7 @@ import numpy as np
 from ivexpm.arithmetic.chebyshev.first_order import FirstOrder
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.systems.tubes.flow import Flow
-
-FIRST_STEPS, LEAST_STEPS = 32, 16  # of a stretch
-STRETCH_ENTRIES = 2**20  # over all rows, terms or points of a grid
+from ivexpm.systems.tubes.tuning import FIRST_STEPS, MIN_STEPS, STRETCH_ENTRIES
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def stretches(flow: Flow, top_level: int, may_coarsen: Callable[[], bool]) -> It
     done = count
     while done << level < flow.ticks:
         is_doubling = done == count
-        if is_doubling and level < top_level and count > LEAST_STEPS and may_coarsen():
+        if is_doubling and level < top_level and count > MIN_STEPS and may_coarsen():
             every_other = np.arange((count + 1) * q).reshape(-1, q)[::2].ravel()
             base, level, count, done = base[every_other, :], level + 1, count // 2, done // 2
         shift, wanted = flow.after(done << level), min(count, (flow.ticks >> level) - done)

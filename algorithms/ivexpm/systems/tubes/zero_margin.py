@@ -1,4 +1,7 @@
-"""Bounds without any margin, for outputs that start on a limit or never leave one side of it."""
+"""Bounds that hold with no margin: by positivity, or by Taylor's theorem at t = 0.
+
+They decide outputs that start on a limit or never leave one side of it, as no sweep can.
+"""
 
 import functools
 import math
@@ -20,7 +23,7 @@ from ivexpm.linalg.structure import is_metzler
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.systems.tubes.plant import Plant
 
-HALVINGS = 40  # of the opening span
+HALVINGS = 40  # of the initial span
 
 
 def bounds_by_signs(plant: Plant) -> Array:
@@ -33,7 +36,7 @@ def bounds_by_signs(plant: Plant) -> Array:
     return np.where(keeps_its_side, _sides(_dot(d, inputs)), np.inf)
 
 
-def opening(plant: Plant, ceiling: Array) -> tuple[Fraction, Array] | None:
+def initial_span(plant: Plant, ceiling: Array) -> tuple[Fraction, Array] | None:
     """If an output starts on its limit: a time up to which all limits hold, and bounds until then.
 
     With v = Ax₀ + Bu and |x - x₀| <= t exp(t|A|)|v|, an output is within

@@ -1,0 +1,1 @@
+"""What all searches share: bisection of a box, a clock, and the control of a run."""

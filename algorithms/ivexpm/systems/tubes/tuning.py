@@ -1,0 +1,55 @@
+"""The tuning of the search behind `reach` and `verify`.
+
+These numbers choose where the work goes. No proof rests on them.
+"""
+
+import numpy as np
+
+from ivexpm.arithmetic.rounding import Array
+
+# Work, in the units of `Effort`: 1e9 is about a second.
+MAX_PRODUCT_WORK = 2e8  # so that one step of the search stays short
+SWEEP_WORK = 1e7  # charged for a sweep, besides its products and ranges
+STRETCH_WORK = 2e6  # charged for a stretch of time, besides its products and ranges
+ROW_WORK = 1e3  # charged for one output at one time
+RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the largest products
+ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
+
+# Accuracy.
+ROUGH_RTOL = 0.16  # of a first sweep, which shows cheaply whether the box must be halved
+AIMED_SHARE = 0.8  # of an allowed gap: aiming short of it saves another sweep after a near miss
+NEGLIGIBLE_GAP = 1e-9  # of an output's size: a gap that small is not worth closing
+MIN_RTOL = 1e-9  # a smaller one would only chase negligible gaps
+MIN_ACCURACY = 1e-16  # relative: doubles hold no more
+SQUARING_ACCURACY = 30  # times finer than the rows, since squares are few and their errors wrap
+
+# Where refinement ends.
+MAX_PRODUCT_RESOLUTION = 1e10  # beyond it, only rounding is left of the remainders
+MAX_STEP_RESOLUTION = 1e16  # beyond it, only rounding is left of the errors of a step
+MAX_SWEEP_STEPS = 2**22  # rather than take more in one sweep, halve the box
+MAX_MEMBERS = 24  # that are tried one by one, where polynomials are too costly
+MAX_DEPTH = 60  # halvings of a step: finer times are lost in rounding
+SAMPLES = 24  # members tried for the inner bounds, where a polynomial may peak inside its box
+
+# Sizes.
+FIRST_STEPS = 32  # of the first stretch: NumPy is slow on fewer at once
+MIN_STEPS = 16  # a stretch of no more is not coarsened
+STRETCH_ENTRIES = 2**20  # over all rows, terms or points of a grid: 8 MB
+FIRST_ORDER_ENTRIES = 2**22  # over all variables: a dense matrix of 32 rows
+MAX_CORNER_VARIABLES = 6  # their corners double with each one
+
+# Stand-ins for 0 and infinity, whose quotients and products are never NaN.
+TINY = 1e-290  # the least allowed gap
+ANYTHING = 1e290  # the gap allowed where any bound will do
+MAX_COST = 1e290  # of an error in one entry
+
+
+def range_tolerance(allowed: Array, allowed_past_bulge: Array, remainder: Array) -> Array:
+    """How closely to bound a polynomial's maximum.
+
+    It gets most of the allowed gap that the bulge between steps and the remainder, on both sides,
+    leave. Where they leave little, a tight maximum would be wasted, so each time a third is kept.
+    """
+    room = np.maximum(allowed_past_bulge, allowed / 3)
+    tolerance = np.maximum(0.9 * room - 2 * remainder, np.maximum(room / 3, remainder))
+    return np.clip(tolerance, TINY, ANYTHING)
