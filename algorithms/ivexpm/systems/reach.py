@@ -14,10 +14,12 @@ from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.printing import interval_text, inward_text
+from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.matrices.values import as_matrix
 from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import as_question, output_count, plant_of
-from ivexpm.systems.question import SystemQuestion
+from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
@@ -25,7 +27,7 @@ from ivexpm.systems.tubes.tuning import MIN_RTOL
 
 
 @dataclass(frozen=True)
-class Reach:
+class Reach(Summarised):
     """inner ⊆ what the outputs can reach ⊆ outer, for the data as they are stored in doubles.
 
     Attributes
@@ -60,6 +62,18 @@ class Reach:
     @property
     def converged(self) -> bool:
         return self.status == "converged"
+
+    def _summary(self) -> Summary:
+        lower, upper = self.between.lower.min(axis=0), self.between.upper.max(axis=0)
+        low, high = self.inner_between.lower.min(axis=0), self.inner_between.upper.max(axis=0)
+        columns = {
+            "stays within": lambda k: interval_text(lower[k], upper[k], 6),
+            "reaches": lambda k: inward_text(low[k], high[k]),
+            "ends within": lambda k: self.outer.entry_text(len(self.between), k),
+        }
+        table = named_rows(output_names(self.question, len(lower)), columns)
+        asked = self.question.sentences() if self.question else []
+        return Summary(f"Reach: {self.status}, {len(self.between)} steps", asked, table)
 
 
 @quietly

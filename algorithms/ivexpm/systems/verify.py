@@ -11,9 +11,11 @@ from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.printing import inward_text
+from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import as_limits, as_question, one_time, output_count, plant_of
-from ivexpm.systems.question import SystemQuestion
+from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
 from ivexpm.systems.tubes.zero_margin import initial_span
@@ -21,7 +23,7 @@ from ivexpm.systems.witness import Witness, checked_witness
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Summarised):
     """The result of `verify`, for the data as they are stored in doubles.
 
     It is true only if the verdict is "proved". Printed, it also says what was asked.
@@ -53,10 +55,15 @@ class Verification:
     def __bool__(self) -> bool:
         return self.verdict == "proved"
 
-    def __repr__(self) -> str:
+    def _summary(self) -> Summary:
         verdict = self.verdict + (f" ({self.status})" if self.verdict == "undecided" else "")
         asked = self.question.sentences() if self.question else []
-        return "\n  ".join([f"Verification: {verdict}", *asked])
+        columns = {
+            "stays within": lambda k: str(self.outer[k]),
+            "reaches": lambda k: inward_text(self.inner.lower[k], self.inner.upper[k]),
+        }
+        table = named_rows(output_names(self.question, len(self.outer)), columns)
+        return Summary(f"Verification: {verdict}", asked, notebook_table=table)
 
 
 @quietly

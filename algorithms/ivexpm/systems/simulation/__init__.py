@@ -23,6 +23,8 @@ from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint, time_limit
 from ivexpm.limits import MAX_STATE_ENTRIES, MAX_STEPS, whole_number
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.short_text import about
+from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.matrices.values import as_matrix, ball_of, box_of, in_doubles
 from ivexpm.problem import Problem
 from ivexpm.systems.simulation.arguments import matrices_of, problems_of, start_of, time_grid
@@ -52,7 +54,7 @@ Report = Callable[[int], object]
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Summarised):
     """The result of `simulate`.
 
     Attributes
@@ -82,6 +84,15 @@ class Simulation:
         for ever. The proof need not rest on `contraction`, which may be above 1.
         """
         return self._run.is_stable if self._run else self.contraction < 1
+
+    def _summary(self) -> Summary:
+        steps, states = len(self.states) - 1, self.states
+        columns = {
+            "starts within": lambda k: states.entry_text(0, k),
+            "ends within": lambda k: states.entry_text(steps, k),
+        }
+        table = named_rows([f"x{k + 1}" for k in range(states.shape[1])], columns)
+        return Summary(f"Simulation: {steps} steps, to t ≈ {about(self.times[-1], 6)}", table=table)
 
 
 @quietly

@@ -12,6 +12,7 @@ from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.printing import decimal_text
+from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
 from ivexpm.search.control import SearchControl
 from ivexpm.systems.family import AffineFamily
@@ -38,7 +39,7 @@ OBSTACLES = {
 
 
 @dataclass(frozen=True)
-class Stability:
+class Stability(Summarised):
     """The result of `stability`.
 
     It is true only if the verdict is "stable". Printed, it also says what was asked.
@@ -78,9 +79,9 @@ class Stability:
     def __bool__(self) -> bool:
         return self.verdict == "stable"
 
-    def __repr__(self) -> str:
+    def _summary(self) -> Summary:
         asked = self.question.sentences() if self.question else []
-        return "\n  ".join([f"Stability: {self.verdict}", self.reason, *asked])
+        return Summary(f"Stability: {self.verdict}", [self.reason, *asked])
 
 
 @quietly
