@@ -1,4 +1,4 @@
-"""Fixtures for tests in real Chromium: the browser, servers, and visits to them."""
+"""Fixtures for the pages: in this process, and in real Chromium with servers and visits."""
 
 import os
 import shutil
@@ -10,7 +10,18 @@ from urllib.parse import urlsplit
 import pytest
 
 from ivexpm import gallery
+from ivexpm_explorer.pages.explore import over_time
 from servers import STARTUP_SECONDS, running_explorer
+
+# The headless shell draws no window around each visit, and so opens a page for less CPU.
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    # These block other hosts. A Playwright route would too, but it turns off the cache.
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+]
 
 
 @dataclass
@@ -28,9 +39,16 @@ class Visit:
         return [p.geturl() for p in parts if p.scheme not in ("data", "blob") and p.netloc != home]
 
 
+@pytest.fixture(autouse=True)
+def brief_picture(monkeypatch):
+    """Explore would refine its picture for seconds after each edit. Its own tests lift this."""
+    monkeypatch.setattr(over_time, "FIRST_SECONDS", 0.02)
+    monkeypatch.setattr(over_time, "ALL_SECONDS", 0.04)
+
+
 @pytest.fixture(scope="session")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = next(filter(None, map(shutil.which, CHROMIUMS)), None)
     if path is None:
         if "CI" in os.environ:
             pytest.fail("CI must run the browser tests, but there is no chromium on PATH")
@@ -39,7 +57,7 @@ def browser():
 
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
+        chromium = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         yield chromium
         chromium.close()
 
@@ -48,9 +66,9 @@ def running_server(folder, arguments):
     return running_explorer([sys.executable, "-m", "ivexpm_explorer.serve", *arguments], folder)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def serve(tmp_path_factory):
-    """Start `ivexpm-explorer` with further arguments, and return its address."""
+    """Start `ivexpm-explorer` with further arguments for one file, and return its address."""
     with ExitStack() as servers:
 
         def start(*arguments):
@@ -68,9 +86,10 @@ def own_server(browser, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def app_url(browser, serve):
+def app_url(browser, tmp_path_factory):
     """One server for all tests. It asks for `browser` so that a skip starts nothing."""
-    return serve()
+    with running_server(tmp_path_factory.mktemp("server"), ["--preheat=1"]) as server:
+        yield server.url
 
 
 @pytest.fixture
@@ -83,8 +102,6 @@ def visit(browser):
         contexts.append(context)
         page = context.new_page()
         seen = Visit(page, url)
-        home = urlsplit(url).netloc
-        context.route(lambda address: urlsplit(address).netloc != home, lambda route: route.abort())
         page.on("request", lambda request: seen.requests.append(request.url))
         page.on("websocket", lambda connection: seen.requests.append(connection.url))
         page.on("pageerror", lambda error: seen.errors.append(str(error)))

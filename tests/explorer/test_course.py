@@ -216,8 +216,8 @@ def test_exponential():
             states, box = np.array([to_numpy(X) @ start for X in members]), moved["box"]
             assert np.all((box.lower - 1e-14 <= states) & (states <= box.upper + 1e-14))
             assert np.abs([box.lower, box.upper]).max() < 2  # within the figure
-        assert_encloses(landed(scene), members[1])
-        assert t == 0 or landing_loss(scene)[1] < 1.03
+        assert_encloses(X := landed(scene), members[1])
+        assert t == 0 or proved_loss(true_range(scene), X)[1] < 1.03
 
 
 def test_dependency():

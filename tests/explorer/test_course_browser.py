@@ -34,10 +34,9 @@ def course(browser, serve, tmp_path_factory):
     (folder / "moving.py").write_text(MOVING)
     plain = PLAIN.replace('"One gram', f'r"{DOLLARS}').replace("Time t", "$t$")
     (folder / "plain.py").write_text(plain)
-    url = serve("--lessons", str(folder))
+    url = serve("--preheat=0", "--lessons", str(folder))
     page, errors = browser.new_page(viewport=DESKTOP, has_touch=True), []
     page.on("pageerror", lambda error: errors.append(str(error)))
-    page.route(lambda address: not address.startswith(url), lambda route: route.abort())
     page.goto(url, timeout=90_000)
     page.wait_for_selector(".ivexpm-result td", timeout=90_000)
     yield page

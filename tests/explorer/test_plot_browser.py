@@ -28,7 +28,7 @@ def touch_page(browser, serve, tmp_path_factory):
     page = browser.new_page(viewport={"width": 700, "height": 500}, has_touch=True)
     errors = []
     page.on("pageerror", lambda error: errors.append(str(error)))
-    page.goto(serve("--lessons", str(folder)), timeout=90_000)
+    page.goto(serve("--preheat=0", "--lessons", str(folder)), timeout=90_000)
     page.locator("nav").get_by_text("Lessons", exact=True).click(timeout=90_000)
     page.get_by_role("button", name="Trial").click()
     yield page

@@ -32,7 +32,11 @@ from servers import free_ports, running, running_explorer
 
 PATIENCE = 90
 MAX_REPLIES = 1000
-EXPECTED_WARNINGS = "malformed message: |which is not allowed|Blocking Cross Origin|^403 GET"
+EXPECTED_WARNINGS = (
+    "malformed message: |which is not allowed|Blocking Cross Origin|^403 GET"
+    # On a busy machine, pyzmq drops an event that was queued before the connection closed.
+    "|^Got events for closed stream <zmq"
+)
 TRIANGULAR = Settings(cells=(("0", "1"), ("0", "-1")))  # exp(A) starts with exp(a11).
 MALFORMED = [
     (V1, b"an ordinary sentence"),  # Its first 8 bytes count 7e18 parts.
