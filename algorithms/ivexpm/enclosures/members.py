@@ -2,31 +2,13 @@
 
 import numpy as np
 
-from ivexpm.arithmetic.rounding import ETA, LARGEST, UNIT, Array
+from ivexpm.arithmetic.rounding import ETA, UNIT, Array
 from ivexpm.arithmetic.scalars import Disc, to_ball, to_endpoints
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.matrices.rounding_radii import may_be_rounding as may_be_rounding
+from ivexpm.matrices.rounding_radii import rounded_entries
 from ivexpm.problem import Problem
-
-# An entry this narrow, such as an enclosed decimal, stays an interval in every evaluation.
-NEGLIGIBLE = 8 * UNIT
-UNDERFLOW = 2**14 * ETA  # around an exact 0, such as cos(pi/2), for each of many terms
-
-
-def may_be_rounding(radius: Array | float, size: Array | float) -> Array:
-    """Whether a radius may be all that rounding left of one number, whose terms have this size.
-
-    No inner bound or witness may choose a value within it.
-    """
-    return np.asarray(radius <= NEGLIGIBLE * size + UNDERFLOW)
-
-
-def _term_sizes(centre: Array, generators: Array) -> Array:
-    """Each rounded slope has widened its entry, by a last place of its own and of the centre."""
-    sizes, counts = np.abs(centre), np.zeros(centre.shape)
-    for generator in generators:
-        sizes, counts = sizes + np.abs(generator), counts + (generator != 0)
-    return np.minimum(sizes, LARGEST / (1 + counts)) * (1 + counts / 2)
 
 
 class Members:
@@ -40,7 +22,7 @@ class Members:
         self.problem = problem
         self.size = problem.size
         centre, self.shared = problem.linear_part.center, problem.linear_part.generators
-        is_rounding = may_be_rounding(centre.rad, _term_sizes(centre.mid, self.shared))
+        is_rounding = rounded_entries(centre, self.shared)
         self.entries = np.flatnonzero(~is_rounding)
         self.radii = centre.rad.flat[self.entries]
         self.is_complex = problem.matrix.is_complex

@@ -13,6 +13,7 @@ from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import within
 from ivexpm.limits import MAX_SIZE
+from ivexpm.matrices.cell_arrays import spare_names
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix, Place
 from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count
@@ -94,8 +95,7 @@ def share_parameters(matrices: Mapping[str, Matrix]) -> dict[str, Matrix]:
     for title, family in families.items():
         for name, mark in family.unnamed.items():
             if mark not in by_mark:
-                stem = "theta" if name.startswith("theta") else f"{name}_"
-                spares = (f"{stem}{k}" for k in itertools.count(1))
+                spares = spare_names(name)
                 by_mark[mark] = next(n for n in itertools.chain([name], spares) if n not in used)
                 used.add(by_mark[mark])
         names = {name: by_mark[mark] for name, mark in family.unnamed.items()}

@@ -27,8 +27,8 @@ Place = tuple[int, int]
 class NonlinearMatrix(ParametricMatrix):
     """The matrices linear_part(theta) + formulas(theta), for all real theta_k in [-1, 1].
 
-    `parse` and `load` build it, from formulas that passed `ranges.check_formula`. Its `center` and
-    `generators` enclose it linearly in the same theta, so they also describe non-members.
+    `parse`, `load` and products build it, from formulas that passed `ranges.check_formula`. Its
+    `center` and `generators` enclose it linearly in the same theta, so they hold non-members too.
 
     Examples
     --------
@@ -105,6 +105,9 @@ class NonlinearMatrix(ParametricMatrix):
         ranges = {place: enclose_range(formula) for place, formula in self._formulas.items()}
         return _added(self.linear_part.box, ranges)
 
+    def _linear_part_and_formulas(self) -> tuple[ParametricMatrix, Mapping[Place, Formula]]:
+        return self.linear_part, self._formulas
+
     def _has_the_parts_of(self, other: Any) -> bool:
         return self._formulas == other.formulas and self.linear_part == other.linear_part
 
@@ -149,6 +152,9 @@ class NonlinearMatrix(ParametricMatrix):
         numbers = {old: parameter(new) for new, old in enumerate(np.flatnonzero(present).tolist())}
         renumbered = dict(zip(formulas, substitute([*formulas.values()], numbers), strict=True))
         return NonlinearMatrix(linear, renumbered) if formulas else linear
+
+
+ParametricMatrix._with_formulas = NonlinearMatrix
 
 
 def _added(matrix: IntervalMatrix, entries: Mapping[Place, Box]) -> IntervalMatrix:

@@ -4,26 +4,32 @@ from __future__ import annotations
 
 import copy
 import math
+import operator
 import re
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ivexpm.arithmetic.formulas.formula import Formula
 from ivexpm.arithmetic.numbers.arguments import real_number
 from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import Array, add_up, modulus, quietly
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.interruption import within
-from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
-from ivexpm.matrices.interval import IntervalMatrix, read_only
+from ivexpm.matrices.cell_arrays import CellArray, Place, Uncertainty
+from ivexpm.matrices.cell_arrays import check_parameter_count as check_parameter_count
+from ivexpm.matrices.interval import IntervalMatrix, held_as_object, read_only
 from ivexpm.matrices.values import in_doubles
 
 
 class ParametricMatrix:
     """The matrices center + sum(theta_k * G_k), for all real theta_k in [-1, 1].
+
+    `+`, `-`, `*`, `/`, `@`, `.T` and indexing work as in NumPy and keep every link between entries.
+    Their results always have two axes.
 
     Parameters
     ----------
@@ -44,10 +50,17 @@ class ParametricMatrix:
     >>> print(P.box)
              0  [-1.5, -0.5]
     [0.5, 1.5]             0
+    >>> print((P + P.T).box)
+    0  0
+    0  0
     """
 
     # A mark for each parameter whose name was made up. Two such are one only if their marks agree.
     unnamed: Mapping[str, str]
+    # The subclass for formulas, which enters itself here, since it imports this module.
+    _with_formulas: ClassVar[Callable[..., ParametricMatrix]]
+    __array_ufunc__ = None  # so that `array @ A` comes here
+    __contains__ = None  # or else `in` would compare with the rows
 
     @quietly
     def __init__(
@@ -99,6 +112,25 @@ class ParametricMatrix:
         return self._center.shape
 
     @property
+    def ndim(self) -> int:
+        return 2
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __bool__(self) -> bool:
+        """Always true, whatever the length, so that `if A` tells a matrix from None."""
+        return True
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        advice = "A ParametricMatrix is no array of numbers. Take its box, or its box.mid."
+        return held_as_object(self, dtype, advice)
+
+    @property
     def is_complex(self) -> bool:
         return self._center.is_complex
 
@@ -125,9 +157,65 @@ class ParametricMatrix:
             A new one, with the same parameters.
         """
         wider = copy.copy(self)
-        wider.__dict__.pop("box", None)
+        for cached in ("box", "_cells"):
+            wider.__dict__.pop(cached, None)
         wider._center = self._center.widen(radius)
         return wider
+
+    def _linear_part_and_formulas(self) -> tuple[ParametricMatrix, Mapping[Place, Formula]]:
+        return self, {}
+
+    @cached_property
+    def _cells(self) -> CellArray:
+        """Kept, so that an interval entry is the same unknown at each use of this matrix."""
+        linear, formulas = self._linear_part_and_formulas()
+        ranges = self._parameters.items()
+        known = [Uncertainty(name, ends, self.unnamed.get(name, "")) for name, ends in ranges]
+        return CellArray.of(linear.center, linear.generators, known, formulas)
+
+    @property
+    def T(self) -> ParametricMatrix:
+        """The transpose, without conjugation."""
+        return _computed(CellArray.transposed, self)
+
+    def __getitem__(self, index: Any) -> ParametricMatrix:
+        return _computed(lambda cells: cells[index], self)
+
+    def __pos__(self) -> ParametricMatrix:
+        return self
+
+    def __neg__(self) -> ParametricMatrix:
+        return _computed(operator.neg, self)
+
+    def __add__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.add, self, other)
+
+    def __radd__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.add, other, self)
+
+    def __sub__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.sub, self, other)
+
+    def __rsub__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.sub, other, self)
+
+    def __mul__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.mul, self, other)
+
+    def __rmul__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.mul, other, self)
+
+    def __truediv__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.truediv, self, other)
+
+    def __rtruediv__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.truediv, other, self)
+
+    def __matmul__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.matmul, self, other)
+
+    def __rmatmul__(self, other: Any) -> ParametricMatrix:
+        return _computed(operator.matmul, other, self)
 
     def __eq__(self, other: object) -> bool:
         """Whether both have the same parts and parameters, in the same order."""
@@ -146,6 +234,20 @@ class ParametricMatrix:
     def __repr__(self) -> str:
         ranges = ", ".join(f"{name} = [{a:g}, {b:g}]" for name, (a, b) in self._parameters.items())
         return f"ParametricMatrix with {ranges or 'no parameters'}, within\n{self.box}"
+
+
+@quietly
+def _computed(operation: Callable[..., CellArray], *operands: Any) -> ParametricMatrix:
+    cells = (
+        x._cells if isinstance(x, ParametricMatrix) else CellArray.of_plain(x) for x in operands
+    )
+    parts = operation(*cells).stored()
+    matrix = ParametricMatrix(parts.center, parts.generators, parts.parameters)
+    matrix.unnamed = parts.unnamed
+    if parts.formulas:
+        matrix = ParametricMatrix._with_formulas(matrix, parts.formulas)
+    matrix._cells = parts.cells
+    return matrix
 
 
 def new_marks(names: Iterable[str]) -> dict[str, str]:
@@ -186,9 +288,3 @@ def _checked_ranges(parameters: Any) -> dict[str, tuple[float, float]]:
         return real_number(f"Each value of parameter {shown(name)}", value, -math.inf)
 
     return {name: (end(name, low), end(name, high)) for name, (low, high) in ranges.items()}
-
-
-def check_parameter_count(count: int, entries: int) -> None:
-    most = min(MAX_PARAMETERS, MAX_GENERATOR_ENTRIES // max(entries, 1))
-    if count > most:
-        raise IvexpmError(f"There are {count} parameters; at this size the limit is {most}.")
