@@ -152,7 +152,7 @@ EXPLORER_LAYERS = (
     ("lessons", "pages", "pages.base"),
     PAGES,
     ("pages.lessons",),  # Alone in a notebook, it opens Explore below itself.
-    ("pages.explorer",),
+    ("pages.explorer", "pages.result"),
     ("__init__",),
 )
 EXPLORER_RANK = {part: rank for rank, parts in enumerate(EXPLORER_LAYERS) for part in parts}

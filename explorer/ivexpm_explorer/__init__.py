@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ivexpm_explorer.pages.explorer import Explorer
     from ivexpm_explorer.pages.lessons.page import LessonsPage
     from ivexpm_explorer.pages.playground.page import PlaygroundPage
+    from ivexpm_explorer.pages.result import plot
     from ivexpm_explorer.pages.simulate.page import SimulatePage
     from ivexpm_explorer.widgets.editor import MatrixEditor
 
@@ -25,6 +26,7 @@ __all__ = [
     "MatrixEditor",
     "PlaygroundPage",
     "SimulatePage",
+    "plot",
 ]
 
 MovedModules(__name__, _moved.MOVED, _moved.EMPTIED).install()
@@ -35,7 +37,12 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     page = f"pages.{name.removesuffix('Page').lower()}.page"
-    module = {"MatrixEditor": "widgets.editor", "Explorer": "pages.explorer"}.get(name, page)
+    others = {
+        "MatrixEditor": "widgets.editor",
+        "Explorer": "pages.explorer",
+        "plot": "pages.result",
+    }
+    module = others.get(name, page)
     return getattr(import_module(f"{__name__}.{module}"), name)
 
 

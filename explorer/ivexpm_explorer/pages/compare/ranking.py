@@ -53,11 +53,14 @@ def method_name(method: str, customised: bool) -> str:
     return REGISTRY[method].title + " (your options)" * customised
 
 
-def ranking_html(comparison: Comparison, chosen: str, customised: bool) -> str:
+def ranking_html(
+    comparison: Comparison, chosen: str, customised: bool, is_complete: bool = False
+) -> str:
+    """Unless the comparison `is_complete`, the methods without a trial are waiting."""
     trials = {trial.method: trial for trial in comparison.ranked()}
     logs = [math.log10(x.width) for x in trials.values() if 0 < x.width < math.inf]
     rows = []
-    for name in dict.fromkeys([*trials, *REGISTRY]):
+    for name in dict.fromkeys([*trials, *(() if is_complete else REGISTRY)]):
         title = method_name(name, customised and name == chosen)
         head = button(name, title, method_colour(name), name == chosen)
         cells = _cells(comparison, trials.get(name), logs)
@@ -65,16 +68,16 @@ def ranking_html(comparison: Comparison, chosen: str, customised: bool) -> str:
     return f"<table><thead>{HEAD}</thead><tbody>{''.join(rows)}</tbody></table>"
 
 
-def summary_html(comparison: Comparison, chosen: str) -> str:
+def summary_html(comparison: Comparison, chosen: str, is_complete: bool = False) -> str:
+    waiting = not is_complete and len(comparison.trials) < len(REGISTRY)
     ran = [trial for trial in comparison.ranked() if math.isfinite(trial.width)]
     if not ran:
-        waiting = len(comparison.trials) < len(REGISTRY)
         return f"<p>No method {'has given' if waiting else 'gives'} a bounded enclosure.</p>"
     best = ran[0]
     own = next((trial for trial in ran if trial.method == chosen), None)
     if own and own.width <= best.width:
         best = own
-    so_far = " so far" * (len(comparison.trials) < len(REGISTRY))
+    so_far = " so far" * waiting
     sentence = f"Narrowest{so_far}: <b>{REGISTRY[best.method].title}</b>"
     hull = comparison.hull
     if hull and (loss := comparison.loss(best)):

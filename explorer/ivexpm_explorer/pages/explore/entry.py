@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ivexpm import IntervalMatrix
+from ivexpm import Hull, IntervalMatrix
 from ivexpm_explorer.pages.explore.true_range import Entry, TrueRange
 from ivexpm_explorer.plots.drawing import Figure, Shapes, Span, rectangle
 from ivexpm_explorer.session.text import at_least, at_most, times_wider
@@ -27,7 +27,7 @@ def _inward(span: Span, digits: int) -> str:
 
 def entry_figure(
     enclosure: IntervalMatrix,
-    reached: TrueRange | None,
+    reached: TrueRange | Hull | None,
     entry: Entry,
     method: str,
     digits: int,
@@ -47,7 +47,7 @@ def entry_figure(
 
     marks = [bar("Enclosure", enclosure.lower[entry], enclosure.upper[entry], 1, method)]
     if reached:
-        inner = reached.hull.inner
+        inner = (reached if isinstance(reached, Hull) else reached.hull).inner
         marks.append(bar("Reached", inner.lower[entry], inner.upper[entry], 0, "true"))
     else:
         words = "searching…" if searching else "not known"

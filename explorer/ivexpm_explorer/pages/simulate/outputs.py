@@ -11,7 +11,8 @@ WITNESS_POINTS = 400
 FAR = 3  # A bound or limit this many heights from what is reached would flatten the figure.
 
 
-def output_figure(found: Answer, index: int) -> Figure:
+def output_figure(found: Answer, index: int, since: float = 0) -> Figure:
+    """The limits hold from the time `since` on."""
     tube, limits = found.tube, found.question.limits
     name, end = found.question.system.outputs[index], float(tube.times[-1])
     lower, upper = tube.between.lower[:, index], tube.between.upper[:, index]
@@ -31,7 +32,7 @@ def output_figure(found: Answer, index: int) -> Figure:
     ends = ends[np.isfinite(ends)]
     if ends.size:
         heights = np.column_stack([ends, ends])
-        marks.append(Line("limit", [0, end], heights, dashed=True, colour="danger", stroke=1.5))
+        marks.append(Line("limit", [since, end], heights, dashed=True, colour="danger", stroke=1.5))
     if found.verification is not None and (witness := found.verification.witness):
         times = np.union1d(np.linspace(0, end, WITNESS_POINTS), [witness.time])
         marks.append(Line("witness", times, witness.trajectory(times)[:, index], colour="warm"))
