@@ -46,11 +46,11 @@ def test_reference_cases(case):
     reached = np.subtract(case["reached_upper"], case["reached_lower"]).sum(axis=1).max()
     stop = threading.Event()
 
-    def stop_when_good(h):  # so that the test asks for a result, not for a speed
+    def stop_when_good(h):  # these would take long to converge
         if hard and h.outer.width_norm < 1.25 * reached:
             stop.set()
 
-    h = ivexpm.hull(box, case["t"], timeout=120, progress=stop_when_good, cancel=stop)
+    h = ivexpm.hull(box, case["t"], progress=stop_when_good, cancel=stop)
     assert np.all(h.outer.lower <= case["reached_lower"])
     assert np.all(h.outer.upper >= case["reached_upper"])
     assert h.converged or hard
@@ -64,7 +64,7 @@ def test_fresh_random_boxes(seed):
     n, t = 2 + seed % 3, rng.choice([1, -0.7])
     mask = rng.random((n, n)) < 0.8
     box = random_box(rng, n, radius=10.0 ** -rng.integers(1, 8)) * mask
-    h = ivexpm.hull(box, t, timeout=120)
+    h = ivexpm.hull(box, t)
     assert h.converged
     assert h.outer.contains(h.inner)
     assert np.all(h.outer.width <= 1.002 * h.inner.width + 1e-12)
@@ -110,7 +110,7 @@ def test_goldsztejns_bilinear_construction_by_enumeration(seed):
     rad[0, 1 : n + 1] = rad[n + 1 : -1, -1] = 1
     vertices = np.array([*itertools.product((-1, 1), repeat=n)])
     values = vertices @ b @ vertices.T
-    h = ivexpm.hull(IntervalMatrix.from_midrad(mid, rad), timeout=120)
+    h = ivexpm.hull(IntervalMatrix.from_midrad(mid, rad))
     assert h.converged
     assert h.outer.lower[0, -1] <= values.min() <= h.inner.lower[0, -1]
     assert h.inner.upper[0, -1] <= values.max() <= h.outer.upper[0, -1]
@@ -161,7 +161,7 @@ def test_a_range_beyond_the_doubles_needs_no_search():
 
 
 def test_overflow_leaves_no_nan():
-    h = ivexpm.hull(IntervalMatrix.from_midrad([[800, -1], [1, 0]], 0.1), timeout=0.2)
+    h = ivexpm.hull(IntervalMatrix.from_midrad([[800, -1], [1, 0]], 0.1), timeout=0.02)
     loss = h.loss(h.outer)
     assert h.outer.upper[0, 0] == np.inf
     assert not np.isnan([h.inner.lower, h.inner.upper, loss.lower, loss.upper]).any()

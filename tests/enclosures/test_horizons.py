@@ -45,11 +45,11 @@ def test_hull_on_the_reference_models(case):
     matrix, t, reached = read(case)
     stop, many = threading.Event(), case["kind"] == "many"
 
-    def stop_when_good(h):  # so that the test asks for a result, not for a speed
+    def stop_when_good(h):  # these would take long to converge
         if many and h.outer.width_norm < 1.02 * reached:
             stop.set()
 
-    h = ivexpm.hull(matrix, t, timeout=120, progress=stop_when_good, cancel=stop)
+    h = ivexpm.hull(matrix, t, progress=stop_when_good, cancel=stop)
     assert_holds_what_is_reached(h.outer, case)
     assert h.converged or many
     assert h.outer.width_norm / reached <= (1.02 if many else 1.002)
@@ -82,7 +82,7 @@ def test_families_against_arb(seed, kind, t, spread, decades):
     generators = spread * rng.standard_normal((count, n, n)) * factors
     family = ParametricMatrix(centre, generators)
     x = ivexpm.expm(family, t, "polynomial")
-    h = ivexpm.hull(family, t, rtol=0.01, timeout=120)
+    h = ivexpm.hull(family, t, rtol=0.01)
     assert h.converged
     assert np.all(x.width <= 1.06 * h.outer.width + 1e-9 * factors * abs(x.mid / factors).max())
     # The witnesses come closest to the bounds.
@@ -111,7 +111,7 @@ FORMULAS = [
 @pytest.mark.parametrize(("cells", "ends", "t", "member"), FORMULAS, ids=[f[0] for f in FORMULAS])
 def test_formulas_against_arb(cells, ends, t, member):
     family = ivexpm.parse(f"{cells}\nm = [{ends[0]}, {ends[1]}]")
-    x, h = ivexpm.expm(family, t), ivexpm.hull(family, t, timeout=120)
+    x, h = ivexpm.expm(family, t), ivexpm.hull(family, t)
     assert h.converged
     assert np.all(x.width <= 1.05 * h.inner.width)
     low, high = (Fraction(str(end)) for end in ends)
@@ -135,9 +135,7 @@ def test_formulas_against_arb(cells, ends, t, member):
 
 
 def test_a_witness_of_formulas_is_a_member():
-    h = ivexpm.hull(
-        ivexpm.parse("0 1 0; -k/m 0 0; 0 0 m^2\nk = [1, 2]\nm = [1, 3]"), 2, timeout=120
-    )
+    h = ivexpm.hull(ivexpm.parse("0 1 0; -k/m 0 0; 0 0 m^2\nk = [1, 2]\nm = [1, 3]"), 2)
     at = h.witness_parameters(0, 1)
     expected = [[0, 1, 0], [-at["k"] / at["m"], 0, 0], [0, 0, at["m"] ** 2]]
     np.testing.assert_allclose(h.witness(0, 1), expected, rtol=1e-14)
@@ -145,7 +143,7 @@ def test_a_witness_of_formulas_is_a_member():
 
 @pytest.mark.parametrize(("angle", "diameter"), [(2, 2 * np.sin(1)), (5, 2)])
 def test_the_hull_of_an_arc_is_its_smallest_disc(angle, diameter):
-    h = ivexpm.hull(ivexpm.parse(f"i*w\nw = [0.3, {0.3 + angle}]"), timeout=120)
+    h = ivexpm.hull(ivexpm.parse(f"i*w\nw = [0.3, {0.3 + angle}]"))
     assert h.converged
     assert diameter / 1.001 <= h.inner.width.item() <= diameter
     assert diameter <= h.outer.width.item() <= diameter * 1.001
@@ -154,7 +152,7 @@ def test_the_hull_of_an_arc_is_its_smallest_disc(angle, diameter):
 def test_the_inside_of_a_disc_is_covered_by_its_rim(rng):
     box = IntervalMatrix.from_midrad([[1j, 1], [-1, -0.25 - 1j]], [[2.0**-5, 0], [0, 2.0**-5]])
     x = ivexpm.expm(box, 20, "polynomial")
-    assert x.width_norm < 1.05 * ivexpm.hull(box, 20, rtol=0.02, timeout=120).inner.width_norm
+    assert x.width_norm < 1.05 * ivexpm.hull(box, 20, rtol=0.02).inner.width_norm
     for reach in (0, 0.5, 1 - 1e-9) * 5:
         member = box.mid + reach * box.rad * np.exp(2j * np.pi * rng.random((2, 2)))
         assert_encloses(x, (to_arb(member) * 20).exp())
@@ -177,7 +175,7 @@ def test_probabilities_stay_tight_long_after_they_have_settled():
 
 def test_a_smaller_excess_is_tighter_and_a_miss_is_reported():
     spring = ivexpm.parse(SPRING)
-    true = ivexpm.hull(spring, 20, rtol=1e-7, timeout=120).inner
+    true = ivexpm.hull(spring, 20, rtol=1e-7).inner
     assert np.all(
         ivexpm.expm(spring, 20, "polynomial", excess=1e-6).width < true.width * (1 + 2e-6)
     )
@@ -208,12 +206,12 @@ def test_shares_are_those_of_the_slopes_where_the_entry_is_linear():
 
 
 def test_shares_see_a_parameter_without_a_slope_and_the_time():
-    shares = ivexpm.hull(ivexpm.parse("-m^2\nm = [-1, 1]"), (1, 1.01), timeout=120).shares(0, 0)
+    shares = ivexpm.hull(ivexpm.parse("-m^2\nm = [-1, 1]"), (1, 1.01)).shares(0, 0)
     assert shares["m"] > 0.98 and 0 < shares["t"] < 0.02
 
 
 def test_shares_of_many_entries_follow_the_gradient():
-    h = ivexpm.hull(IntervalMatrix(np.zeros((5, 5))).widen(1e-6), timeout=120)
+    h = ivexpm.hull(IntervalMatrix(np.zeros((5, 5))).widen(1e-6))
     assert h.shares(1, 2)["row 2, column 3"] == pytest.approx(1)
 
 
@@ -226,7 +224,7 @@ def test_shares_of_many_entries_follow_the_gradient():
     ],
 )
 def test_values_swamped_by_rounding_have_not_converged(text):
-    h = ivexpm.hull(ivexpm.parse(text), timeout=120)
+    h = ivexpm.hull(ivexpm.parse(text))
     assert h.outer.width_norm > 1.01 * h.inner.width_norm
     assert h.status == "stalled"
 

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import ivexpm
 from depth import examples
 from ivexpm import IntervalMatrix, IvexpmError, System
+from ivexpm.search import control
 from ivexpm.systems.boxes import as_plant
 from ivexpm.systems.tubes import timeline
 from ivexpm.systems.tubes.search import TubeSearch
@@ -20,7 +21,6 @@ from ivexpm.systems.tubes.targets import Closeness
 from oracle import arb_number, reference_cases, to_arb
 
 SPRING = "0 1; -k -0.2; k = 1 ± 10%"
-SLOW = {"timeout": 120}  # so that a test asks for a result, not for a speed
 
 
 def arb_outputs(matrices, start, switches, inputs, time):
@@ -85,7 +85,7 @@ def corner(box, rng):
 def test_bang_bang_runs_stay_inside_and_witnesses_are_true(question):
     boxes, x0, inputs, constant, rng = question
     system, until, steps = System(*boxes), 3, 6
-    tube = ivexpm.reach(system, x0, until, inputs, constant, steps, rtol=0.02, **SLOW)
+    tube = ivexpm.reach(system, x0, until, inputs, constant, steps, rtol=0.02)
     assert tube.converged
     assert tube.outer.contains(tube.inner) and tube.between.contains(tube.inner_between)
     assert np.all(tube.outer.width <= 1.021 * tube.inner.width + 1e-6)
@@ -106,14 +106,12 @@ def test_bang_bang_runs_stay_inside_and_witnesses_are_true(question):
     reached, proved = tube.inner_between, tube.between[k]
     margin = 0.002 * (reached.upper[k] - reached.lower[k])
     limits = IntervalMatrix(np.full(margin.shape, -np.inf), reached.upper[k] - margin)
-    failure = ivexpm.verify(system, x0, end, limits, inputs, constant, since, **SLOW)
+    failure = ivexpm.verify(system, x0, end, limits, inputs, constant, since)
     assert failure.verdict == "violated"
     assert_true_witness(failure.witness, boxes, x0, inputs, limits, since, end, constant)
     assert failure.witness.value.lower <= proved.upper[failure.witness.output]
     roomy = proved.widen(5 * margin)
-    assert (
-        ivexpm.verify(system, x0, end, roomy, inputs, constant, since, **SLOW).verdict == "proved"
-    )
+    assert ivexpm.verify(system, x0, end, roomy, inputs, constant, since).verdict == "proved"
 
 
 def test_an_undamped_oscillator_against_its_closed_form():
@@ -123,7 +121,7 @@ def test_an_undamped_oscillator_against_its_closed_form():
     turns = np.floor(fine / np.pi)
     exact = {False: 2 * turns + 1 - np.cos(fine - np.pi * turns), True: 1 - np.cos(fine)}
     for constant, reached in exact.items():
-        tube = ivexpm.reach(system, 0, 20, (-1, 1), constant, steps=40, rtol=1e-4, **SLOW)
+        tube = ivexpm.reach(system, 0, 20, (-1, 1), constant, steps=40, rtol=1e-4)
         at_steps = reached[::500]
         between = np.maximum(reached[:-1].reshape(40, -1).max(axis=1), at_steps[1:])
         assert tube.converged
@@ -137,54 +135,54 @@ def test_an_undamped_oscillator_against_its_closed_form():
 def test_a_peak_between_the_steps_is_not_missed():
     """exp(-t) - exp(-1000t) rises to 0.9921 within the first hundredth of the only step."""
     system, peak = System([[-1, 0], [0, -1000]], C=[[1, -1]]), 1000 ** (-1 / 999) * 0.999
-    tube = ivexpm.reach(system, [1, 1], 10, steps=1, **SLOW)
+    tube = ivexpm.reach(system, [1, 1], 10, steps=1)
     assert peak <= tube.between.upper.item() < peak + 0.005
-    assert ivexpm.verify(system, [1, 1], 10, (-1, peak + 1e-7), **SLOW).verdict == "proved"
-    failure = ivexpm.verify(system, [1, 1], 10, (-1, peak - 1e-7), **SLOW)
+    assert ivexpm.verify(system, [1, 1], 10, (-1, peak + 1e-7)).verdict == "proved"
+    failure = ivexpm.verify(system, [1, 1], 10, (-1, peak - 1e-7))
     assert failure.witness.time == pytest.approx(math.log(1000) / 999, rel=0.01)
 
 
 @pytest.mark.parametrize("since", [Fraction(1, 3), 1.7, 2])
 def test_since_leaves_out_the_earlier_times(since):
     largest = math.exp(-since)
-    ask = lambda limit: ivexpm.verify([[-1]], [1], 2, (0, limit), since=since, **SLOW)  # noqa: E731
+    ask = lambda limit: ivexpm.verify([[-1]], [1], 2, (0, limit), since=since)  # noqa: E731
     assert ask(largest * 1.0001).verdict == "proved"
     assert ask(largest * 0.9999).witness.exact_time >= since
 
 
 def test_an_output_that_touches_its_limit_is_undecided():
-    touching = ivexpm.verify([[0, 1], [-1, 0]], [0, 1], 2, (-1, 1), timeout=0.5)
+    touching = ivexpm.verify([[0, 1], [-1, 0]], [0, 1], 2, (-1, 1), timeout=0.05)
     assert touching.verdict == "undecided" and touching.witness is None
     assert touching.status in ("timeout", "stalled")
 
 
 def test_a_spring_released_on_its_limit():
     spring = System(SPRING, [0, 1], [1, 0])
-    result = ivexpm.verify(spring, [1, 0], 30, (-1, 1), (-0.01, 0.01), **SLOW)
+    result = ivexpm.verify(spring, [1, 0], 30, (-1, 1), (-0.01, 0.01))
     assert result.verdict == "proved" and result.outer.upper == 1
     for start, force in (([1, 0.01], 0), ([1, 0], (0, 0.91))):  # each first moves outward
-        assert ivexpm.verify(spring, start, 30, (-1, 1), force, **SLOW).verdict == "violated"
+        assert ivexpm.verify(spring, start, 30, (-1, 1), force).verdict == "violated"
 
 
 def test_a_start_on_the_limit_that_turns_outward_at_once_is_not_proved():
     """y = 1 - t²/2 + 1000 t³/6 is above 1 from t = 0.003 on."""
     chain = System(np.eye(4, k=1), C=[1, 0, 0, 0])
-    ask = lambda until: ivexpm.verify(chain, [1, 0, -1, 1000], until, (0, 1), **SLOW)  # noqa: E731
+    ask = lambda until: ivexpm.verify(chain, [1, 0, -1, 1000], until, (0, 1))  # noqa: E731
     assert (ask(0.0029).verdict, ask(0.0031).verdict) == ("proved", "violated")
 
 
 def test_concentrations_are_proved_to_stay_nonnegative():
     drug = System("-k 0; k -0.3; k = 1 ± 10%", [1, 0], [[0, 1], [-1, 0]])
     limits = IntervalMatrix([0, -9], [9, 0])
-    assert ivexpm.verify(drug, 0, 200, limits, (0, 1), **SLOW).verdict == "proved"
-    assert ivexpm.verify(drug, 0, 200, limits, (-0.01, 1), **SLOW).verdict == "violated"
-    assert ivexpm.verify(drug, [0, -0.01], 200, limits, (0, 1), **SLOW).verdict == "violated"
+    assert ivexpm.verify(drug, 0, 200, limits, (0, 1)).verdict == "proved"
+    assert ivexpm.verify(drug, 0, 200, limits, (-0.01, 1)).verdict == "violated"
+    assert ivexpm.verify(drug, [0, -0.01], 200, limits, (0, 1)).verdict == "violated"
     rotation = System([[0, 1], [-1, 0]], C=[1, 0])
-    assert ivexpm.verify(rotation, [0, 1], 4, (0, 2), **SLOW).verdict == "violated"
+    assert ivexpm.verify(rotation, [0, 1], 4, (0, 2)).verdict == "violated"
 
 
 def test_a_horizon_beyond_all_halving_ends_at_once():
-    tube = ivexpm.reach(ivexpm.parse(SPRING), [1, 0], 1e300, **SLOW)
+    tube = ivexpm.reach(ivexpm.parse(SPRING), [1, 0], 1e300)
     assert tube.status == "stalled" and tube.outer.upper[-1, 0] == np.inf
 
 
@@ -202,7 +200,7 @@ def test_remainders_that_blow_up_do_not_loosen_the_target():
 
 def test_stretches_that_are_cut_in_parts(monkeypatch):
     monkeypatch.setattr(timeline, "STRETCH_ENTRIES", 64)
-    tube = ivexpm.reach(System("-k; k = [1, 2]", [1]), 0, 3, (-1, 1), steps=3, **SLOW)
+    tube = ivexpm.reach(System("-k; k = [1, 2]", [1]), 0, 3, (-1, 1), steps=3)
     reached = 1 - np.exp(-tube.times)
     assert tube.converged and np.all(tube.inner.upper[:, 0] <= reached)
     assert np.all(reached <= tube.outer.upper[:, 0])
@@ -211,7 +209,7 @@ def test_stretches_that_are_cut_in_parts(monkeypatch):
 def test_a_parameter_keeps_one_value_in_all_four_matrices():
     """The gain k cancels in the steady state, which independent entries would not show."""
     system = System.parse("A = [-k]\nB = [k]\nC = [1]\nk = [1, 3]")
-    tube = ivexpm.reach(system, 0, 20, inputs=1, steps=4, **SLOW)
+    tube = ivexpm.reach(system, 0, 20, inputs=1, steps=4)
     assert tube.outer[-1].contains([1 - math.exp(-30)]) and tube.outer.width[-1] < 1e-7
 
 
@@ -225,7 +223,7 @@ FEW = [
 @pytest.mark.parametrize("case", FEW)
 def test_the_reference_models_are_tight_at_every_step(case):
     matrix = ivexpm.parse(case["text"])
-    tube = ivexpm.reach(matrix, np.eye(matrix.shape[0])[0], Fraction(case["t"]), rtol=0.08, **SLOW)
+    tube = ivexpm.reach(matrix, np.eye(matrix.shape[0])[0], Fraction(case["t"]), rtol=0.08)
     assert tube.converged
     assert np.all(tube.outer.width.sum(axis=1) <= 1.1 * tube.inner.width.sum(axis=1) + 1e-12)
     lowest, highest = (np.array(case[end])[:, 0] for end in ("reached_lower", "reached_upper"))
@@ -243,31 +241,32 @@ def test_too_many_uncertainties_for_polynomials_still_give_both_verdicts(rng):
         IntervalMatrix([[0]]),
     )
     x0, inputs = IntervalMatrix(np.ones(n)), IntervalMatrix([0], [0])
-    tube = ivexpm.reach(System(*boxes), x0, 2, inputs, steps=8, **SLOW)
+    tube = ivexpm.reach(System(*boxes), x0, 2, inputs, steps=8)
     assert 0 < tube.outer.width[-1] < 1.1 * tube.inner.width[-1]
     reached = tube.inner.upper[-1] - tube.inner.width[-1] / 1000
     limits = IntervalMatrix([-np.inf], reached)
-    failure = ivexpm.verify(System(*boxes), x0, 2, limits, inputs, since=2, **SLOW)
+    failure = ivexpm.verify(System(*boxes), x0, 2, limits, inputs, since=2)
     assert_true_witness(failure.witness, boxes, x0, inputs, limits, 2, 2, False)
     roomy = tube.outer[-1].widen(tube.inner.width[-1] / 10)
-    assert ivexpm.verify(System(*boxes), x0, 2, roomy, inputs, since=2, **SLOW).verdict == "proved"
+    assert ivexpm.verify(System(*boxes), x0, 2, roomy, inputs, since=2).verdict == "proved"
 
 
 def test_growth_beyond_the_doubles_leaves_the_early_steps_and_no_nan():
-    tube = ivexpm.reach([[100, 1], [0, 1]], [1, 1], 20, **SLOW)
+    tube = ivexpm.reach([[100, 1], [0, 1]], [1, 1], 20)
     assert not tube.converged and tube.outer.upper[-1, 0] == np.inf
     assert tube.outer.width[10, 0] < 1e-6 * tube.outer.upper[10, 0]
     assert not np.isnan([tube.outer.lower, tube.inner.lower, tube.inner.upper]).any()
 
 
-def test_it_reports_progress_and_can_be_stopped():
+def test_it_reports_progress_and_can_be_stopped(monkeypatch):
+    monkeypatch.setattr(control, "REPORT_SECONDS", 0.005)
     spring, stop, seen = System(ivexpm.parse(SPRING), [[0], [1]]), threading.Event(), []
 
     def watch(tube):
         seen.append(tube.status)
         stop.set()
 
-    tube = ivexpm.reach(spring, 0, 200, (-1, 1), rtol=1e-9, progress=watch, cancel=stop, **SLOW)
+    tube = ivexpm.reach(spring, 0, 200, (-1, 1), rtol=1e-9, progress=watch, cancel=stop)
     assert seen == ["running", "cancelled"] and tube.outer.contains(tube.inner)
     assert ivexpm.reach(spring, 0, 1, timeout=0).status == "timeout"
     assert ivexpm.verify(spring, 0, 1, (-1, 1), timeout=0).verdict == "undecided"

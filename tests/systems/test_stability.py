@@ -1,11 +1,10 @@
+import collections
 import json
 import threading
 
 import flint
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import ivexpm
 from depth import examples
@@ -23,7 +22,6 @@ from oracle import DATA, to_arb
 MASSES = "0 0 1 0; 0 0 0 1; -(k+q)/m q/m -c/m 0; q -q 0 -c; k = 2 ± 10%; q = 1 ± 10%; m = 1 ± 10%"
 CUBIC = "0 1 0; 0 0 1; -a -b -c; b = [1, 2]; c = [1, 2]"  # stable where a < bc
 HORIZONS = json.loads((DATA / "cases/horizons.json").read_text("utf-8"))
-SEEDS = st.integers(0, 2**32)
 
 
 def abscissa(matrix):
@@ -76,7 +74,7 @@ def near_the_border(rng, n, is_complex):
     ],
 )
 def test_verdicts(text, expected):
-    found = stability(parse(text), 100)
+    found = stability(parse(text))
     assert (found.verdict, found.status) == (expected, "decided")
     if expected == "unstable":
         assert abscissa(found.witness.matrix.mid) > 0
@@ -101,7 +99,7 @@ def test_marginal_systems_do_not_wait_for_the_timeout(text):
 )
 def test_models_from_practice(case):
     is_marginal = case["name"] in ("rotation", "exchange")
-    assert stability(parse(case["text"]), 100).verdict == ("undecided" if is_marginal else "stable")
+    assert stability(parse(case["text"])).verdict == ("undecided" if is_marginal else "stable")
 
 
 def test_a_lightly_damped_chain():
@@ -110,7 +108,7 @@ def test_a_lightly_damped_chain():
     first = np.diag([1.0, 0, 0, 0])
     slopes = [np.block([[zero, zero], [0.1 * part, zero]]) for part in (first, springs - first)]
     A = ParametricMatrix(np.block([[zero, one], [-springs, -0.01 * one]]), slopes)
-    assert stability(A, 100).verdict == "stable"
+    assert stability(A).verdict == "stable"
 
 
 def test_the_moving_basis_counts_the_second_order():
@@ -123,38 +121,47 @@ def test_the_moving_basis_counts_the_second_order():
 
 def test_a_dense_box(rng):
     centre = rng.standard_normal((40, 40)) / 40**0.5 - 1.3 * np.eye(40)
-    assert stability(IntervalMatrix.from_midrad(centre, 2e-3), 100).verdict == "stable"
+    assert stability(IntervalMatrix.from_midrad(centre, 2e-3)).verdict == "stable"
     wide = IntervalMatrix.from_midrad(centre, 0.05)
-    member = stability(wide, 100).witness.matrix
+    member = stability(wide).witness.matrix
     assert np.linalg.eigvals(member.mid).real.max() > 0
     assert wide.contains(member.mid)
 
 
-@settings(max_examples=examples(40))
-@given(SEEDS, st.integers(1, 5), st.booleans())
-def test_no_verdict_is_false(seed, n, is_complex):
-    rng = np.random.default_rng(seed)
-    A = near_the_border(rng, n, is_complex)
-    found = stability(A, 0.2)
-    if found.verdict == "stable":
-        assert abscissa(fastest(sampled(A, rng))) < 0
-    if found.verdict == "unstable":
-        assert A.box.widen(1e-12).contains(found.witness.matrix)
-        assert abscissa(found.witness.matrix.mid) >= found.witness.bound > 0
+def borderline_families(count):
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        yield near_the_border(rng, 1 + seed % 5, is_complex=seed % 2 == 1), rng
 
 
-@settings(max_examples=examples(60))
-@given(SEEDS, st.integers(1, 5), st.booleans())
-def test_no_criterion_passes_an_unstable_member(seed, n, is_complex):
+def test_no_verdict_is_false():
+    count, verdicts = examples(80), collections.Counter()
+    for A, rng in borderline_families(count):
+        found = stability(A, 0.05)
+        verdicts[found.verdict] += 1
+        if found.verdict == "stable":
+            assert abscissa(fastest(sampled(A, rng))) < 0
+        if found.verdict == "unstable":
+            assert A.box.widen(1e-12).contains(found.witness.matrix)
+            assert abscissa(found.witness.matrix.mid) >= found.witness.bound > 0
+    assert min(verdicts["stable"], verdicts["unstable"]) >= count / 5, verdicts
+
+
+def test_no_criterion_passes_an_unstable_member():
     """In `stability` a witness is often found first, which would hide a criterion's error."""
-    rng = np.random.default_rng(seed)
-    A = near_the_border(rng, n, is_complex)
-    family = AffineFamily.of(Problem.of(A, 1))
-    passes = quietly(common_norm)(family) or (
-        not is_complex and quietly(passes_routh)(family.centre[None], family.slopes[None])[0]
-    )
-    passes = passes or quietly(is_dominant_in_moving_basis)(family)
-    assert not passes or abscissa(fastest(sampled(A, rng))) < 0
+    count, seen = examples(160), collections.Counter()
+    for A, rng in borderline_families(count):
+        family = AffineFamily.of(Problem.of(A, 1))
+        passes = {
+            "norm": bool(quietly(common_norm)(family)),
+            "routh": not A.is_complex
+            and bool(quietly(passes_routh)(family.centre[None], family.slopes[None])[0]),
+            "moving basis": bool(quietly(is_dominant_in_moving_basis)(family)),
+        }
+        is_stable = abscissa(fastest(sampled(A, rng))) < 0
+        assert is_stable or not any(passes.values()), passes
+        seen.update(passes | {"unstable": not is_stable})
+    assert min(seen.values()) >= count / 10, seen
 
 
 @pytest.mark.parametrize("n", range(1, 8))

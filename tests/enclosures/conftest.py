@@ -1,0 +1,1 @@
+from counted import searches_count_their_effort  # noqa: F401
