@@ -225,7 +225,7 @@ class CellArray:
         depth = 1 + max((len(entry.slopes) for entry in entries.values()), default=0)
         sizes = np.zeros((depth, *self.cells.shape))
         for (i, j), entry in entries.items():
-            own = np.abs([*entry.slopes.values(), float(min(entry.spread, LARGEST))])
+            own = np.abs([*entry.slopes.values(), float(min(entry.spread, Fraction(LARGEST)))])
             sizes[: len(own), i, j] = own
         is_plain = rounded_entries(self._center(entries, with_spread=False), sizes)
         for place in map(tuple, np.argwhere(~is_plain).tolist()):
@@ -304,7 +304,7 @@ def _exact_entries(matrix: IntervalMatrix) -> Iterator[tuple[Any, ExactCell, Fra
     """The place, midpoint and radius of each entry."""
     ends = (matrix.mid, matrix.rad) if matrix.is_complex else (matrix.lower, matrix.upper)
     for place in np.ndindex(matrix.shape):
-        first, second = ends[0][place], ends[1][place]
+        first, second = ends[0][place].item(), ends[1][place].item()
         if matrix.is_complex:
             yield place, _exactly(first), Fraction(second)
         else:

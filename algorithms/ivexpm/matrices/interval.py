@@ -385,7 +385,7 @@ class IntervalMatrix:
         divisor = IntervalMatrix(other)
         left, right = self._paired(divisor)
         if divisor.is_complex:
-            inverse = reciprocal(right)
+            inverse = reciprocal(divisor._ball).ball()
             refuse_where(np.isinf(inverse.rad), "the divisor may be zero")
             return self * self._of(inverse)
         refuse_where((divisor.lower <= 0) & (divisor.upper >= 0), "the divisor may be zero")

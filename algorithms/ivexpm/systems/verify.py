@@ -60,7 +60,7 @@ class Verification(Summarised):
         asked = self.question.sentences() if self.question else []
         columns = {
             "stays within": lambda k: str(self.outer[k]),
-            "reaches": lambda k: inward_text(self.inner.lower[k], self.inner.upper[k]),
+            "reaches": lambda k: inward_text(self.inner.lower.item(k), self.inner.upper.item(k)),
         }
         table = named_rows(output_names(self.question, len(self.outer)), columns)
         return Summary(f"Verification: {verdict}", asked, notebook_table=table)
