@@ -137,7 +137,8 @@ def _asked(result: Reach | Verification | Stability) -> Any:
 def _verdict(result: Verification | Stability, witness: str = "") -> w.Widget:
     headline, *sentences = map(str.strip, repr(result).splitlines())
     details = "".join(f"<small>{escape(x)}</small>" for x in (witness, " ".join(sentences)) if x)
-    words = w.HTML(f"<p><b>{escape(headline)}</b></p>{details}")
+    alarm = ' class="ivexpm-violated"' if result.witness else ""
+    words = w.HTML(f"<p><b{alarm}>{escape(headline)}</b></p>{details}")
     classes = "ivexpm-sentence", "ivexpm-stability", "tex2jax_ignore", "mathjax_ignore"
     return box("ivexpm-card", styled(words, *classes))
 
