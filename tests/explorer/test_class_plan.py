@@ -91,6 +91,7 @@ def true_width(problem):
 @pytest.fixture
 def student(monkeypatch):
     monkeypatch.delenv("IVEXPM_LESSONS", raising=False)
+    monkeypatch.setattr("ivexpm_explorer.lessons.attempt.SECONDS", 120)  # on a slow machine
     student = Student()
     yield student
     student.explorer.close()

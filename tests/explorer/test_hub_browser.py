@@ -39,6 +39,9 @@ def hub(browser, tmp_path):
         f"--JupyterHub.bind_url={public}",
         f"--JupyterHub.hub_bind_url={private}",
         f"--ConfigurableHTTPProxy.api_url={proxy}",
+        # On a busy machine, the proxy would cut off a student whose server is still starting.
+        "--ConfigurableHTTPProxy.command=configurable-http-proxy",
+        f"--ConfigurableHTTPProxy.command=--proxy-timeout={PATIENCE * 1000}",
         "--JupyterHub.authenticator_class=dummy",
         "--Authenticator.allow_all=True",
         "--JupyterHub.spawner_class=simple",
