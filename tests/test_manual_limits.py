@@ -18,7 +18,7 @@ def stated(page, pattern):
 
 
 @pytest.mark.parametrize(
-    ("page", "entries"), [("methods.md", QUICK_AFFINE), ("true-range.md", BOX_ENTRIES)]
+    ("page", "entries"), [("auto.md", QUICK_AFFINE), ("true-range.md", BOX_ENTRIES)]
 )
 def test_the_largest_dense_affine_form(page, entries):
     rows = math.isqrt(math.isqrt(entries))  # n² generators of n² entries each

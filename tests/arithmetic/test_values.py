@@ -27,12 +27,12 @@ def private_uses(source):
     ]
 
 
-def test_only_the_arithmetic_touches_private_attributes():
+def test_only_the_matrices_touch_private_attributes():
     uses = {
         (path.name, use)
         for folder in ("algorithms", "explorer", "benchmarks", "experiments")
         for path in (ROOT / folder).rglob("*.py")
-        if "arithmetic" not in path.relative_to(ROOT).parts
+        if "matrices" not in path.relative_to(ROOT).parts
         for use in private_uses(path.read_text("utf-8"))
     }
     assert not uses
