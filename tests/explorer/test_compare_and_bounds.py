@@ -10,7 +10,6 @@ import ivexpm
 from ivexpm import interruption
 from ivexpm.analysis import comparison
 from ivexpm.enclosures import REGISTRY
-from ivexpm.teaching import sweeps
 from ivexpm.teaching.bound_study import BOUNDS
 from ivexpm.teaching.sweeps import UncertaintySweep
 from ivexpm_explorer.pages.bounds import results as bounds_module
@@ -157,9 +156,6 @@ def test_a_slow_method_is_pending_then_arrives_and_an_edit_cancels_it(opened, sl
 def test_extreme_matrices_are_drawn(opened, monkeypatch, kind, text):
     for limit in ("MAP", "ONE_CELL", "TRUE_RANGE"):
         monkeypatch.setattr(compare_module, limit, 0.3)
-    # The extreme radii will do: at each, Horner takes thousands of terms for [800, 900].
-    radii_for = sweeps.radii_for
-    monkeypatch.setattr(sweeps, "radii_for", lambda p: (min(radii_for(p)), *radii_for(p)[-2:]))
     page = opened(kind, text)
     assert page.error.value == ""
     assert "nan" not in page.table.html.lower()

@@ -1,12 +1,15 @@
 import csv
 import json
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 import ivexpm
 from ivexpm import gallery
+from ivexpm.systems.simulation import polynomial_tube
+from ivexpm.teaching import tightening
 from ivexpm_explorer.pages.simulate.page import SimulatePage
 from oracle import arb_expm, to_numpy
 
@@ -30,6 +33,13 @@ def simulate():
         page.close()
 
 
+@pytest.fixture
+def brief_automatic(monkeypatch):
+    """For tests that do not read how narrow the automatic tube is."""
+    monkeypatch.setattr(polynomial_tube, "TUBE_WORK", polynomial_tube.TUBE_WORK / 20)
+    monkeypatch.setattr(tightening, "reach", partial(ivexpm.reach, timeout=0.1))
+
+
 def test_the_opening_example_makes_sense_at_once(simulate):
     page = simulate(values={})
     assert "Proved stable" in page.verdict.value and page.notice.value == ""
@@ -49,7 +59,7 @@ def test_the_drawn_tube_holds_true_solutions_between_the_steps(simulate, product
                 assert low <= to_numpy(arb_expm(member, time))[index, 0] <= high
 
 
-def test_choosing_a_product_only_redraws(simulate):
+def test_choosing_a_product_only_redraws(simulate, brief_automatic):
     page = simulate(SPRING, values={"steps": 20, "compare": True})
     found, widths = page.study, []
     for product in ("direct", "pairwise", "marching"):
@@ -77,7 +87,7 @@ def test_any_matrix_gives_figures_whose_samples_lie_in_the_enclosure(simulate, A
         json.dumps(holder.plot.surround.view, allow_nan=False)
 
 
-def test_overflow_is_drawn_and_explained(simulate):
+def test_overflow_is_drawn_and_explained(simulate, brief_automatic):
     page = simulate("[1, 2] 1; -1 3", t=1000, values={"steps": 10, "compare": True})
     assert "Proved unstable" in page.verdict.value and "∞" in page.ways.value
     assert "overflowed" in page.costs.figure.caption
@@ -85,7 +95,7 @@ def test_overflow_is_drawn_and_explained(simulate):
     assert page.phase_plane.plot.sheet.curves.x and page.tubes[0].plot.sheet.curves.x
 
 
-def test_a_method_that_does_not_apply_leaves_the_products_without_one(simulate):
+def test_a_method_that_does_not_apply_leaves_the_products_without_one(simulate, brief_automatic):
     page = simulate(
         SPRING, t=50, method="taylor", order=1, values={"steps": 5, "product": "marching"}
     )

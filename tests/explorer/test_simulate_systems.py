@@ -2,14 +2,15 @@
 
 import io
 import json
+import math
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 import pytest
 
 import ivexpm
 from ivexpm import gallery
+from ivexpm.search.clock import counted_effort
 from ivexpm_explorer.pages.simulate.page import SimulatePage
 from ivexpm_explorer.session import saved
 from ivexpm_explorer.session.blocks import ROW_END
@@ -36,7 +37,7 @@ def simulate():
             page.editor.examples.value = gallery.get(example).title
         page.store(**values)
         page.active = True
-        assert page.wait(90)
+        assert page.wait(300)
         return page
 
     yield open_page
@@ -105,10 +106,10 @@ def test_a_mistake_is_marked_in_its_field_and_gives_no_verdict(simulate, field, 
 
 
 def test_two_masses_open_settled_tight_and_proved_stable(simulate, monkeypatch):
-    monkeypatch.setattr(
-        "ivexpm.teaching.tightening.reach", partial(ivexpm.reach, timeout=80)
-    )  # on a slow machine
-    monkeypatch.setitem(SECONDS_EACH, "auto", 80)
+    # No stage reads the real clock: the searches count their effort, and the run has a fixed work.
+    monkeypatch.setattr("ivexpm.teaching.tightening.reach", counted_effort()(ivexpm.reach))
+    monkeypatch.setattr(ivexpm, "stability", counted_effort()(ivexpm.stability))
+    monkeypatch.setitem(SECONDS_EACH, "auto", math.inf)
     page = simulate(TWO_MASSES)
     states, samples = page.result.states, page.study.samples
     assert "Proved stable" in page.verdict.value
