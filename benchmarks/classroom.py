@@ -117,7 +117,7 @@ def first_plot_alone(browser: Browser, server: Server) -> float:
 
 def open_all_pages(page: Page, server: Server) -> None:
     page.bring_to_front()
-    for name in ("Compare", "Bounds", "Simulate", "Lessons"):
+    for name in ("Compare", "Bounds", "Simulate", "Playground", "Lessons"):
         page.locator("nav").get_by_text(name, exact=True).click()
         curve = page.locator(f".ivexpm-page-{name.lower()} path.line").first
         curve.wait_for(state="attached", timeout=PATIENCE)
