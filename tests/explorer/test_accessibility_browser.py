@@ -18,6 +18,8 @@ CONTROLS = (
     ".ivexpm :is(button, input, select, textarea, summary, [role=slider], [role=button], "
     ".ivexpm-term[tabindex='0'])"
 )
+# The only rules of axe whose outcome a theme can change.
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 # Notes each stop of the Tab key that shows its focus.
 WATCH_FOCUS = """() => document.addEventListener("focusin", ({target}) => {
     target.focusSeen = getComputedStyle(target).outlineStyle !== "none";
@@ -34,13 +36,15 @@ def turn_to(page, name):
     expect_page(page, name)
 
 
-def serious_findings(page):
+def serious_findings(page, **options):
     # Results are dimmed while they are out of date, which is not how they are meant to be read.
     expect(page.locator(".ivexpm-results")).to_have_css("opacity", "1")
     expect(page.locator(".ivexpm progress")).to_have_count(0)
     return [
         f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
-        for rule in Axe().run(page).response["violations"]
+        for rule in Axe()
+        .run(page, options={"resultTypes": ["violations"], **options})
+        .response["violations"]
         for node in rule["nodes"]
         if rule["impact"] in ("serious", "critical")
     ]
@@ -85,7 +89,7 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
     page.locator("summary", has_text="File").press("Enter")
     findings = serious_findings(page)
     page.get_by_role("button", name="Dark").press("Enter")
-    assert findings + serious_findings(page) == []
+    assert findings + serious_findings(page, runOnly=COLOUR_RULES) == []
     expect(page.locator('[title="null"], [role=slider]:not([aria-label])')).to_have_count(0)
     assert app.errors == []
 
