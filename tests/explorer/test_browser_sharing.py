@@ -89,7 +89,13 @@ def test_links_rapid_edits_and_undo(visit, app_url):
     assert app.errors == []
 
 
-def test_uploads_downloads_and_navigation(app):
+def upload_from_disk(page, path, content):
+    """Playwright takes many seconds to pass megabytes to a page in memory."""
+    path.write_bytes(content)
+    page.locator(".ivexpm-tools input[type=file]").set_input_files(path)
+
+
+def test_uploads_downloads_and_navigation(app, tmp_path):
     page = app.page
     entries, result = page.locator(ENTRIES), frozen_result()
     state = (DATA / "state-v1.json").read_bytes()
@@ -119,12 +125,13 @@ def test_uploads_downloads_and_navigation(app):
     png = download(page, figure.get_by_role("button", name="PNG").click)
     assert png.startswith(b"\x89PNG") and len(png) > 10_000
 
-    upload(page, "large.txt", b"1" + b" " * 8 * 2**20)
+    upload_from_disk(page, tmp_path / "large.txt", b"1" + b" " * 8 * 2**20)
     expect(page.locator(MESSAGE)).to_contain_text("the limit is 8 MB")
     upload(page, f"{MARKUP}.txt", b"1 2")
     expect(page.locator(MESSAGE)).to_contain_text(f"{MARKUP}.txt was not opened")
     expect(entries).to_have_text(texts(result))
-    upload(page, "largest.txt", b"[1, 2]".ljust(8 * 2**20))
+    # A comment is the padding that is quickest to read.
+    upload_from_disk(page, tmp_path / "largest.txt", b"[1, 2] %".ljust(8 * 2**20, b"0"))
     expect(page.locator(CELLS).first).to_have_value("[1, 2]")
     expect(page.locator(MESSAGE)).to_be_hidden()
 
