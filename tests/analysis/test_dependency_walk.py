@@ -17,6 +17,7 @@ from ivexpm.teaching.dependency.walk import (
     walk_through,
 )
 
+MOST_CELLS = "ivexpm.teaching.dependency.ranges.MOST_CELLS"
 SMALL = IntervalMatrix([[0, 1], [0, -3]], [[0, 1], [0, -2]])
 ROTATION = ParametricMatrix([[0, -1], [1, 0]], [[[0, -0.25], [0.25, 0]]], {"w": (0.75, 1.25)})
 MID = np.random.default_rng(3).normal(size=(3, 3))
@@ -58,7 +59,9 @@ def recomputed(end, memo):
         (SYMMETRIC, 1, "plain"),
     ],
 )
-def test_the_steps_are_the_real_run(A, t, square, method):
+def test_the_steps_are_the_real_run(A, t, square, method, monkeypatch):
+    # A coarse grid loosens only the true ranges, which other tests judge.
+    monkeypatch.setattr(MOST_CELLS, 8)
     options = {"square": square, "order": 8 if A is DENSE or A is SYMMETRIC else None}
     walk = walk_through(A, t, method, **options)
     result, last = ivexpm.expm(A, t, method, **options), walk.steps[-1].computed
