@@ -31,26 +31,35 @@ KINDS = {
 }
 
 
-@settings(max_examples=examples(150))
-@given(
-    seed=st.integers(0, 10**6),
-    kind=st.sampled_from([*KINDS]),
-    n=st.sampled_from([1, 2, 3, 4, 10, 20]),
-    t=st.sampled_from([1.0, 1e-9, 0.03, -0.7, Fraction(1, 3), Fraction(-50, 7)]),
-)
-def test_three_words_are_right_far_beyond_the_doubles(seed, kind, n, t):
+def test_three_words_are_right_far_beyond_the_doubles():
     """Rounding the result to doubles would hide a fault in its error bound."""
-    a = KINDS[kind](np.random.default_rng(seed), n)
-    with np.errstate(all="ignore"):
-        high, low = scaled_product(a.ravel(), *time_words(t))
-        words, error = small_exponential(high, low, squarings_needed(high))
-    if math.isnan(error) or math.isinf(error):
-        assert np.abs(a).sum() * abs(t) > 300
-        return
-    with flint.ctx.workprec(400):
-        missing = arb_expm(a, t, bits=400) - to_arb(words[0]) - to_arb(words[1]) - to_arb(words[2])
-        assert sum(abs(x).abs_upper() ** 2 for x in missing.entries()) <= flint.arb(error) ** 2
-    assert error < 1e-22 or np.linalg.norm(a) * abs(t) > 2
+    reached = []
+
+    @settings(max_examples=examples(150))
+    @given(
+        seed=st.integers(0, 10**6),
+        kind=st.sampled_from([*KINDS]),
+        n=st.sampled_from([1, 2, 3, 4, 10, 20]),
+        t=st.sampled_from([1.0, 1e-9, 0.03, -0.7, Fraction(1, 3), Fraction(-50, 7)]),
+    )
+    def check(seed, kind, n, t):
+        a = KINDS[kind](np.random.default_rng(seed), n)
+        with np.errstate(all="ignore"):
+            high, low = scaled_product(a.ravel(), *time_words(t))
+            words, error = small_exponential(high, low, squarings_needed(high))
+        reached.append(math.isfinite(error))
+        if not math.isfinite(error):
+            assert np.abs(a).sum() * abs(t) > 300
+            return
+        with flint.ctx.workprec(400):
+            missing = (
+                arb_expm(a, t, bits=400) - to_arb(words[0]) - to_arb(words[1]) - to_arb(words[2])
+            )
+            assert sum(abs(x).abs_upper() ** 2 for x in missing.entries()) <= flint.arb(error) ** 2
+        assert error < 1e-22 or np.linalg.norm(a) * abs(t) > 2
+
+    check()
+    assert sum(reached) >= 0.5 * len(reached)
 
 
 @pytest.mark.parametrize("is_complex", [False, True])

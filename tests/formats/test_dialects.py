@@ -221,16 +221,24 @@ def test_every_collected_form():
             assert content(parse(form["text"])) == [form["lower"], form["upper"]], form["form"]
 
 
-@settings(max_examples=examples(1500))
-@given(
-    st.sampled_from([text for text, _ in SAME]),
-    st.integers(0, 80),
-    st.integers(0, 6),
-    st.text("019 .,;:\n\t\"'[](){}<>=+-±*/?_\\&%^`exiuk", max_size=3) | st.text(max_size=2),
-)
-def test_any_damaged_text_gives_a_matrix_or_our_error(text, at, cut, patch):
-    with contextlib.suppress(IvexpmError):
-        assert len(parse(text[:at] + patch + text[at + cut :]).shape) == 2
+def test_any_damaged_text_gives_a_matrix_or_our_error():
+    reached = []
+
+    @settings(max_examples=examples(1500))
+    @given(
+        st.sampled_from([text for text, _ in SAME]),
+        st.integers(0, 80),
+        st.integers(0, 6),
+        st.text("019 .,;:\n\t\"'[](){}<>=+-±*/?_\\&%^`exiuk", max_size=3) | st.text(max_size=2),
+    )
+    def check(text, at, cut, patch):
+        reached.append(False)
+        with contextlib.suppress(IvexpmError):
+            assert len(parse(text[:at] + patch + text[at + cut :]).shape) == 2
+            reached[-1] = True
+
+    check()
+    assert sum(reached) >= 0.1 * len(reached)
 
 
 def test_a_sheet():

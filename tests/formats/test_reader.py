@@ -114,15 +114,24 @@ def test_cells_must_form_a_grid(cells):
         parse_cells(cells)
 
 
-@seeded
-@given(st.text() | st.text("0123456789 .,;\n\t[]()+-−±/e", max_size=12))
-def test_any_text_gives_a_matrix_or_our_error(text):
-    try:
-        matrix = parse(text)
-    except IvexpmError as error:
-        assert "\n" not in str(error)
-    else:
-        assert (matrix.lower <= matrix.upper).all()
+def test_any_text_gives_a_matrix_or_our_error():
+    numerals = st.text("0123456789.", min_size=1, max_size=6)
+    reached = []
+
+    @seeded
+    @given(st.text() | st.text("0123456789 .,;\n\t[]()+-−±/e", max_size=12) | numerals)
+    def check(text):
+        reached.append(False)
+        try:
+            matrix = parse(text)
+        except IvexpmError as error:
+            assert "\n" not in str(error)
+        else:
+            assert (matrix.lower <= matrix.upper).all()
+            reached[-1] = True
+
+    check()
+    assert sum(reached) >= 0.04 * len(reached)
 
 
 @pytest.mark.parametrize("module", [layout, pasted, reader])

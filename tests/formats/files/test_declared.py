@@ -198,10 +198,20 @@ def test_a_comment_is_no_declaration(read, head):
     assert read(f"{head}\n1 2\n3 4") == parse("1 2; 3 4")
 
 
-@given(st.integers(0, 99), st.integers(0, 99), st.sampled_from(["", "0", "-1", "9" * 20, "é", "#"]))
-def test_a_changed_line_is_read_or_refused(which, line, word):
-    records = KINDS.read_text("utf-8").split("\n\n\n# name: ")
-    lines = f"# name: {records[1 + which % (len(records) - 1)]}".split("\n")
-    lines[line % len(lines)] = f"{lines[line % len(lines)].rpartition(' ')[0]} {word}"
-    with contextlib.suppress(IvexpmError):
-        assert len(parse("\n".join(lines)).shape) == 2
+def test_a_changed_line_is_read_or_refused():
+    reached = []
+
+    @given(
+        st.integers(0, 99), st.integers(0, 99), st.sampled_from(["", "0", "-1", "9" * 20, "é", "#"])
+    )
+    def check(which, line, word):
+        records = KINDS.read_text("utf-8").split("\n\n\n# name: ")
+        lines = f"# name: {records[1 + which % (len(records) - 1)]}".split("\n")
+        lines[line % len(lines)] = f"{lines[line % len(lines)].rpartition(' ')[0]} {word}"
+        reached.append(False)
+        with contextlib.suppress(IvexpmError):
+            assert len(parse("\n".join(lines)).shape) == 2
+            reached[-1] = True
+
+    check()
+    assert sum(reached) >= 0.04 * len(reached)
