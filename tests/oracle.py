@@ -35,6 +35,17 @@ def arb_expm(matrix, t=1, bits=300):
         return (exact * arb_number(t)).exp()
 
 
+_SHARED_REFERENCES = {}
+
+
+def shared_arb_expm(matrix, t=1):
+    """For an array on which several methods are judged: Arb works it out once."""
+    key = matrix.tobytes(), matrix.dtype, t
+    if key not in _SHARED_REFERENCES:
+        _SHARED_REFERENCES[key] = arb_expm(matrix, t)
+    return _SHARED_REFERENCES[key]
+
+
 def to_numpy(reference):
     kind = complex if isinstance(reference, flint.acb_mat) else float
     return np.array([[kind(x.mid()) for x in row] for row in reference.tolist()])

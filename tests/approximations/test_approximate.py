@@ -8,7 +8,7 @@ import pytest
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, approximate
 from ivexpm.approximations.products import polynomial_cost
-from oracle import arb_expm, to_numpy
+from oracle import arb_expm, shared_arb_expm, to_numpy
 
 SHAO = ["shao-lower", "shao-upper", "shao-iterative", "shao-combined", "shao-iterative-upper"]
 FROM_BELOW = ["shao-lower", "shao-iterative"]
@@ -42,7 +42,7 @@ def test_sastre_is_accurate_at_the_papers_cost(rng, highest, is_complex):
             a = rng.standard_normal((n, n)) + (1j * rng.random((n, n)) if is_complex else 0)
             a *= scale / np.linalg.norm(a, 1)
             result = approximate(a, order=highest)
-            assert normwise(result.value, to_numpy(arb_expm(a))) < 1e-15 * max(1, scale)
+            assert normwise(result.value, to_numpy(shared_arb_expm(a))) < 1e-15 * max(1, scale)
             assert result.products == ORDERS.index(result.order) + result.squarings
             seen.add(result.order)
     assert max(seen) == highest

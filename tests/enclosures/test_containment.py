@@ -19,20 +19,12 @@ from oracle import (
     members,
     random_box,
     reference_cases,
+    shared_arb_expm,
     to_numpy,
 )
 
 METHODS = list(ivexpm.methods())
 UNSCALED = {"taylor", "horner"}
-REFERENCES = {}
-
-
-def reference_of(member, t):
-    """The methods are judged on the same members, so Arb works each out once."""
-    key = member.tobytes(), member.dtype, t
-    if key not in REFERENCES:
-        REFERENCES[key] = arb_expm(member, t)
-    return REFERENCES[key]
 
 
 def check(box, rng, limit, t=1.0, count=2, **options):
@@ -41,7 +33,7 @@ def check(box, rng, limit, t=1.0, count=2, **options):
         box, t = IntervalMatrix.from_midrad(size - 2 * np.diag(size.diagonal()), box.rad), abs(t)
     enclosure = ivexpm.expm(box, t, **options)
     for member in members(box, rng, count):
-        reference = reference_of(member, t)
+        reference = shared_arb_expm(member, t)
         assert_encloses(enclosure, reference)
     assert enclosure.width.max() <= limit * np.abs(to_numpy(reference)).max()
 
