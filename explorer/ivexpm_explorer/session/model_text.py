@@ -6,7 +6,7 @@ from ivexpm.front.systems import is_stored_model
 from ivexpm.front.text import quoted
 
 _STRING = (
-    r"""(?P<raw>r?)(?P<quote>"{3}|'{3}|["'])(?P<text>(?:\\.|(?!(?P=quote))[^\\])*+)(?P=quote)"""
+    r"""(?P<raw>r?)(?P<quote>"{3}|'{3}|["'])(?P<text>(?:(?>\\.|(?!(?P=quote))[^\\]))*+)(?P=quote)"""
 )
 _QUOTED = re.compile(_STRING, re.DOTALL)
 _CALL = re.compile(

@@ -12,7 +12,9 @@ from ivexpm.limits import MAX_NESTING
 
 _SIGNS = str.maketrans({"−": "-", "×": "*", "·": "*", "ⅈ": "i", "‥": ".."})
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_ALREADY_PLAIN = re.compile(r"(?:[-+0-9eE,±% ]|/(?!/)|\.(?!\.))*+|\[[-+0-9.eE ]++,[-+0-9.eE ]++\]")
+_ALREADY_PLAIN = re.compile(
+    r"(?:(?>[-+0-9eE,±% ]|/(?!/)|\.(?!\.)))*+|\[[-+0-9.eE ]++,[-+0-9.eE ]++\]"
+)
 _DECORATION = r"(?:_(?:com|dac|def|trv))?(?:_NG)?"
 _START = r"(?<![\w.])"
 _DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"

@@ -16,7 +16,7 @@ from ivexpm.limits import MAX_NESTING
 _MARK = r"[ \t]*+[#%][ \t]*+"
 _NAME_LINE = re.compile(rf"^{_MARK}name:", re.MULTILINE)
 _KEYWORD = re.compile(rf"\s*+{_MARK}(\w++):(.*+)\n?")
-_COMMENTS = re.compile(r"(?:\s*+[#%](?![ \t]*+(?:name|type):).*+)*+\s*+")
+_COMMENTS = re.compile(r"(?:(?>\s*+[#%](?![ \t]*+(?:name|type):).*+))*+\s*+")
 _LINE = re.compile(r".*+\n?")
 _CAPTURED = re.compile(rf"^{_MARK}length:", re.MULTILINE)
 _STRINGS = ("string", "sq_string", "null_string", "null_sq_string")

@@ -8,7 +8,8 @@ from ivexpm.interruption import checkpoint
 # As in MATLAB and Octave, a mark counts only if it is alone on its line, and blocks nest.
 _MARK = re.compile(r"^[ \t]*+(?:([%#]\{|#=|/\*)|[%#]\}|=#|\*/)[ \t]*+$", re.MULTILINE)
 _DOCSTRING = re.compile(
-    r"""^[ \t]*+[rRuU]?(?:"{3}(?:[^"]++|"(?!""))*+"{3}|'{3}(?:[^']++|'(?!''))*+'{3})[ \t]*+$""",
+    r"""^[ \t]*+[rRuU]?(?:"{3}(?:(?>[^"]++|"(?!"")))*+"{3}"""
+    r"""|'{3}(?:(?>[^']++|'(?!'')))*+'{3})[ \t]*+$""",
     re.MULTILINE,
 )
 

@@ -22,7 +22,9 @@ _JOINS_LEFT = re.compile(r"[-+\N{MINUS SIGN}]\s|%|im\b")
 _COMMA_IN_DIGITS = re.compile(r"[0-9],[0-9]")
 _SIMPLE = re.compile(rf"{PLAIN.pattern}|\[[-+0-9.eE, ]*+\](?:_com)?")
 # Such entries with spaces, a comma and a space, or a semicolon between them need no scan.
-_SIMPLE_LINE = re.compile(rf"[\s;]*+(?:(?:{_SIMPLE.pattern})(?:, ++(?=[-+0-9.\[])|[\s;]++|\Z))*+")
+_SIMPLE_LINE = re.compile(
+    rf"[\s;]*+(?:(?>(?:{_SIMPLE.pattern})(?:, ++(?=[-+0-9.\[])|[\s;]++|\Z)))*+"
+)
 _PART = re.compile(r"[^;]+")
 # No program writes an entry as 000 or 050, and only typesetting puts a fixed space in a number.
 _THOUSANDS = re.compile(r"(?<![\w.+-])[+-]?[1-9]\d{0,2}(?:[, ]0\d\d|[\xa0\u2009\u202f]\d{3})(?!\d)")
