@@ -109,6 +109,8 @@ def prepare_environment() -> None:
 def serve(notebook: Path, config: Config) -> None:
     """Serve one notebook until interrupted."""
     prepare_environment()
+    # jsonschema would take two thirds of the start to load this, for a format that no schema uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from ivexpm_explorer.serving.server import Server
 
     app = Server.instance(config=config)
