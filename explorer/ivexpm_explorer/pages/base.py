@@ -17,9 +17,11 @@ A page overrides `build_outputs`, `compute` and `show`, and may override the oth
             self.norm.say(str(value.width_norm))
 """
 
+import inspect
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from html import escape
 from typing import Any, ClassVar, TypeVar
 
@@ -111,6 +113,13 @@ class Page(MatrixTrait, StillBox):
     method = traitlets.Unicode(DEFAULT_METHOD)
     result = traitlets.Any(None, allow_none=True)
     active = traitlets.Bool(True)
+
+    __signature__: ClassVar[inspect.Signature]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # For an inherited `__init__`, Python 3.11.2 would show traitlets' (*args, **kwargs).
+        cls.__signature__ = inspect.signature(partial(cls.__init__, None))
 
     def __init__(
         self,
