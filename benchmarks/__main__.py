@@ -11,6 +11,7 @@ NAMES = (
     "methods",
     "true_range",
     "horizons",
+    "models",
     "systems",
     "dense",
     "reading",
