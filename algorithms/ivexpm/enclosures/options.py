@@ -82,6 +82,17 @@ TRANSFORM = Option(
 PRECISION = Option(
     "precision", "Precision", "Bits, in mpmath intervals.", "integer", (), 24, MAX_PRECISION, 512
 )
+USUAL_EFFORT = 500
+EFFORT = Option(
+    "effort",
+    "Effort",
+    "The work to stop after, in about as many runs of scaling-squaring.",
+    "integer",
+    (),
+    10,
+    100_000,
+    2000,
+)
 SERIES_NORM = replace(NORM, choices=(*NORMS, "householder"))
 
 SETTING = (TRANSFORM, PRECISION)  # applied around the formula, by the pipeline

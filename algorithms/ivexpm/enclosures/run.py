@@ -7,6 +7,7 @@ from typing import Any
 from ivexpm.arithmetic import directed
 from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.arithmetic.rounding import float_up
+from ivexpm.enclosures.options import USUAL_EFFORT
 from ivexpm.enclosures.trace import Trace
 from ivexpm.linalg.norms import Norm
 from ivexpm.problem import Problem
@@ -26,6 +27,11 @@ class Run:
         if name not in self.options:
             self.options[name] = rule() if callable(rule) else rule
         return self.options[name]
+
+    @property
+    def effort_factor(self) -> float:
+        """How many times its usual work each step of "auto" may take."""
+        return float(self.options.get("effort", USUAL_EFFORT) / USUAL_EFFORT)
 
     def add_remainder(self, x: M, bound: Decimal, norm: Norm) -> M:
         self.trace.record_truncation(float_up(bound), float_up(norm.value))

@@ -7,14 +7,14 @@ from typing import Any
 
 import ipywidgets as w
 
-from ivexpm.front.methods import REGISTRY, Option
+from ivexpm.front.methods import REGISTRY, USUAL_EFFORT, Option
 from ivexpm_explorer.session.state import State
 from ivexpm_explorer.widgets.fold import Fold
 from ivexpm_explorer.widgets.leftover_options import LeftoverOptions
 from ivexpm_explorer.widgets.parts import Note, Panel, UserEdits, box, set_class, styled
 
-# What the options around a formula amount to when they are left out.
-LEFT_OUT = {"transform": "none", "precision": 53}
+# What these options amount to when they are left out and the method reports no choice.
+LEFT_OUT = {"transform": "none", "precision": 53, "effort": USUAL_EFFORT}
 
 
 def _is_expert(option: Option) -> bool:

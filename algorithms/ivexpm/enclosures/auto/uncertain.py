@@ -73,10 +73,9 @@ def _by_affine_forms(problem: Problem, log: MethodLog) -> tuple[IntervalMatrix, 
 def _by_polynomials(
     variables: Uncertainties, log: MethodLog, known: IntervalMatrix
 ) -> tuple[IntervalMatrix, bool]:
+    effort = default_effort(variables) * log.run.effort_factor
     try:
-        cover = expand(
-            variables, EXCESS, default_effort(variables), known, log.run.trace.wants_steps
-        )
+        cover = expand(variables, EXCESS, effort, known, log.run.trace.wants_steps)
     except OverflowError:
         return known, False
     if cover.effort.spent:  # else the samples showed that `known` is close already

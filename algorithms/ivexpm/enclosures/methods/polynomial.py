@@ -4,9 +4,9 @@ import numpy as np
 
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.enclosures.members import Members
-from ivexpm.enclosures.options import TRANSFORM, Option
+from ivexpm.enclosures.options import EFFORT, TRANSFORM, Option
 from ivexpm.enclosures.piecewise.expansion import default_effort, expand, fits_in_memory
-from ivexpm.enclosures.piecewise.tuning import EXCESS, MIN_EFFORT
+from ivexpm.enclosures.piecewise.tuning import EXCESS
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
@@ -28,23 +28,13 @@ EXCESS_OPTION = Option(
     10,
     1,
 )
-EFFORT_OPTION = Option(
-    "effort",
-    "Effort",
-    "The work to stop after, in about as many runs of scaling-squaring.",
-    "integer",
-    (),
-    MIN_EFFORT,
-    100_000,
-    2000,
-)
 
 
 @method(
     "polynomial",
     title="Polynomials",
     citation="Scaling and squaring on Chebyshev models, with branch and bound for their range",
-    options=(EXCESS_OPTION, EFFORT_OPTION, TRANSFORM),
+    options=(EXCESS_OPTION, EFFORT, TRANSFORM),
     position=130,
 )
 def polynomial(a: Arithmetic, run: Run) -> Arithmetic:

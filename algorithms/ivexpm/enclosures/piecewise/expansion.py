@@ -44,7 +44,7 @@ def _plain_work(n: int) -> float:
 def expand(
     variables: Uncertainties,
     excess: float,
-    effort: int,
+    effort: float,
     known: IntervalMatrix | None = None,
     tracing: bool = False,
     recentrings: int = 1,
