@@ -21,6 +21,7 @@ from ivexpm.interruption import within
 from ivexpm.linalg.balancing import natural_exponents, rescaled
 from ivexpm.linalg.structure import is_metzler, reachable
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.monomials import MonomialSum, as_monomials
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.values import as_matrix, ball_of, box_of, in_doubles
@@ -72,6 +73,11 @@ class Problem:
     def nonlinear(self) -> NonlinearMatrix | None:
         """The family if it has formulas. Then `center` and `generators` only enclose it."""
         return self.family if isinstance(self.family, NonlinearMatrix) else None
+
+    @cached_property
+    def monomials(self) -> MonomialSum | None:
+        """A as a sum of monomials, which keeps what cancels between its formulas."""
+        return as_monomials(self.family or self.matrix)
 
     @cached_property
     def _without_formulas(self) -> "Problem":
