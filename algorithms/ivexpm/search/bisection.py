@@ -46,6 +46,10 @@ class Bisection(ABC, Generic[S]):
     def _is_affordable(self, piece: Piece[S], until: float) -> bool:
         return self.effort.spent + piece.work <= until
 
+    def _parts(self, box: Box, axis: int) -> list[Box]:
+        """Boxes that hold the same members."""
+        return box.halves(axis)
+
     def _can_halve(self, piece: Piece[S], axis: int) -> bool:
         has_room = len(self.pieces) * piece.bounds.size < MAX_BOUNDS
         return has_room and bool(piece.box.radii[axis] > MIN_RADIUS)
@@ -62,8 +66,8 @@ class Bisection(ABC, Generic[S]):
                         return
                 piece.work = self.effort.spent - before
             else:
-                halves = piece.box.halves(piece.axis)
+                parts = self._parts(piece.box, piece.axis)
                 self.pieces.remove(piece)
-                self.pieces += [Piece(half, piece.bounds, piece.resolution) for half in halves]
-                self.piece_count += 1
+                self.pieces += [Piece(part, piece.bounds, piece.resolution) for part in parts]
+                self.piece_count += len(parts) - 1
             yield

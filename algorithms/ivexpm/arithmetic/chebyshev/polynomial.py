@@ -176,6 +176,16 @@ class Polynomial(Arithmetic):
         balls = Ball(product.mid.reshape(shape), product.rad.reshape(shape))
         return self._from_balls(self.terms.degrees, balls, 0.0)
 
+    def between(self, left: Ball, right: Ball) -> Polynomial:
+        """left @ self @ right."""
+
+        def transposed(x: Polynomial) -> Polynomial:
+            return x.rearranged(lambda values: np.ascontiguousarray(values.swapaxes(-1, -2)))
+
+        return transposed(transposed(self)._times_constant(left.transposed()))._times_constant(
+            right
+        )
+
     def truncated(self, costs: Array) -> Polynomial:
         terms, dropped = _truncated(self.terms, costs)
         return replace(self, terms=terms, rest=(self.rest + dropped) * inflation(1))

@@ -33,6 +33,8 @@ from ivexpm.interruption import checkpoint
 OVERHEAD = 4e5  # the work of a product of any size
 FEW_ENTRIES = 2**12  # up to here, choosing among the pairs costs more than forming them all
 MAX_ENTRIES = 2**23  # over all pairs, or all points of the grid: 64 MB an array
+BAND_ENTRIES = 2**21  # over all pairs, in the band of rows that is multiplied at one time
+MAX_BANDS = 4  # times MAX_ENTRIES over all bands, which bounds the number of terms that result
 MAX_SPLIT_TERMS = 2**22  # that the pairs split into, before like ones are added: about 200 MB
 THINNINGS = 4  # tries at few enough pairs, before the box has to be cut instead
 
@@ -68,7 +70,8 @@ def multiply(left: Factor, right: Factor, costs: Array, effort: Effort) -> Produ
     nodes = left.terms.degrees.max(axis=0) + right.terms.degrees.max(axis=0) + 1
     points = math.prod(nodes.tolist())
     grid_work = points * (100 + entry_work * (16 + 4 * len(nodes) + n / 8))
-    most_pairs = min(effort.per_step / pair_work, MAX_ENTRIES / entry_work)
+    bands = min(MAX_BANDS, len(left.total))
+    most_pairs = min(effort.per_step / pair_work, bands * MAX_ENTRIES / entry_work)
 
     pairs = _Pairs(left, right, costs)
     if grid_work < min(pairs.count * pair_work, effort.per_step) and (
@@ -163,10 +166,13 @@ class _Pairs:
         order = np.argsort(self.lengths)
         rows, columns = runs(self.lengths[order])
         degrees, sums = _distribution(left.terms.degrees[order], right.terms.degrees, rows, columns)
-        products = _pair_products(
-            left.terms.coefficients[order], right.terms.coefficients, self.lengths[order]
-        )
-        coefficients = (sums @ products.reshape(len(rows), -1)).reshape(-1, *shape)
+        ordered, bands = left.terms.coefficients[order], []
+        count = min(math.ceil(len(rows) * math.prod(shape) / BAND_ENTRIES), shape[0])
+        for band in np.array_split(ordered, max(count, 1), axis=1):
+            checkpoint()
+            products = _pair_products(band, right.terms.coefficients, self.lengths[order])
+            bands.append(sums @ products.reshape(len(rows), -1))
+        coefficients = np.hstack(bands).reshape(-1, *shape)
         roundings = 3 * n + 2 * int(np.diff(sums.indptr).max()) + 2
         error = _rounding(gamma(roundings), left, right, 4 * n * sums.nnz)
         if len(rows) < len(left.sizes) * len(right.sizes):

@@ -9,6 +9,7 @@ from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.methods import dyson
 from ivexpm.enclosures.methods.affine import generator_count
 from ivexpm.enclosures.piecewise.expansion import default_effort, expand, is_affordable
+from ivexpm.enclosures.piecewise.persistence import persist
 from ivexpm.enclosures.piecewise.tuning import EXCESS
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.pipeline import enclose
@@ -78,9 +79,10 @@ def _by_polynomials(
         cover = expand(variables, EXCESS, effort, known, log.run.trace.wants_steps)
     except OverflowError:
         return known, False
-    if cover.effort.spent:  # else the samples showed that `known` is close already
-        log.note("polynomial")
-        x = cover.objectives.enclosure(cover.bounds())
-        cover.run.trace.record("range", x)
-        known &= log.report(as_matrix(x), cover.run)
+    for done in filter(None, (cover, persist(cover, log.run.effort_factor))):
+        if done.effort.spent:  # else the samples showed that `known` is close already
+            log.note("polynomial")
+            x = done.objectives.enclosure(done.bounds())
+            done.run.trace.record("range", x)
+            known &= log.report(as_matrix(x), done.run)
     return known, cover.is_tight() and variables.are_all

@@ -16,6 +16,7 @@ from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.trace import Trace
 from ivexpm.linalg.balancing import invisible_widths
 from ivexpm.search.bisection import Bisection, Piece
+from ivexpm.search.boxes import Box
 
 
 class Cover(Bisection[float]):
@@ -43,6 +44,8 @@ class Cover(Bisection[float]):
         self.peaks = np.full(len(self.found), -np.inf)
         unknown = np.full(len(self.found), np.inf)
         super().__init__(Piece(variables.whole, unknown if known is None else known, 1.0), effort)
+        if variables.have_few_dimensions and not variables.are_few:
+            self.pieces[0].axis = 0  # Only its faces are affordable.
         self.settled = -unknown  # bounds on the pieces that need no more work
         self.run = Run(variables.members.problem, {}, Trace(tracing), keep_zeros=True)
         self.run.trace.arithmetic = Polynomial.name
@@ -65,6 +68,12 @@ class Cover(Bisection[float]):
         if piece.tries == 0:  # One half is of no use without the other.
             return self.effort.spent <= until * OVERRUN
         return super()._is_affordable(piece, until)
+
+    def _parts(self, box: Box, axis: int) -> list[Box]:
+        variables = self.variables
+        if box is variables.whole and variables.have_few_dimensions and variables.faces:
+            return variables.faces
+        return box.halves(axis)
 
     def _allowed(self) -> Array:
         """How far a bound may stay from a value, for each entry."""
@@ -95,17 +104,23 @@ class Cover(Bisection[float]):
         self._solve(piece)
         return ()  # One scaling and squaring needs no pause.
 
+    def _plan(self, box: Box) -> tuple[Survey, Array]:
+        """The survey of a box, and the error to allow there in each entry."""
+        if box is self.variables.whole:
+            return self.overview, self._allowed()
+        trial = survey(self.variables, box)
+        self.effort.spent += trial.work
+        return trial, self._allowed()
+
     def _solve(self, piece: Piece[float]) -> None:
         """Tighten the bounds of a piece, and decide what to do if that is not enough."""
-        effort, allowed = self.effort, self._allowed()
+        effort = self.effort
         effort.spent += PIECE_WORK
         try:
-            is_whole = piece.box is self.variables.whole
-            trial = self.overview if is_whole else survey(self.variables, piece.box)
+            trial, allowed = self._plan(piece.box)
         except OverflowError:
             piece.axis = int(piece.box.radii.argmax())
             return
-        effort.spent += trial.work * (not is_whole)
         squaring = PolynomialSquaring(
             self.variables, piece.box, trial, allowed / 4 / piece.resolution, effort
         )

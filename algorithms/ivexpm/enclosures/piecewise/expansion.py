@@ -34,7 +34,7 @@ def is_affordable(variables: Uncertainties) -> bool:
 
 def default_effort(variables: Uncertainties) -> int:
     affordable = max(int(MAX_DEFAULT_WORK / _plain_work(variables.members.size)), MIN_EFFORT)
-    return min(500 if variables.are_few else 350, affordable)
+    return min(500 if variables.have_few_dimensions else 350, affordable)
 
 
 def _plain_work(n: int) -> float:
@@ -56,7 +56,9 @@ def expand(
     """
     n = variables.members.size
     work = effort * _plain_work(n)
-    counter = Effort(per_step=min(work / (4 if variables.are_few else 5), MAX_PRODUCT_WORK))
+    counter = Effort(
+        per_step=min(work / (4 if variables.have_few_dimensions else 5), MAX_PRODUCT_WORK)
+    )
 
     def refined(
         objectives: Objectives, overview: Survey, known: Arithmetic | None, share: float = 1

@@ -1,6 +1,7 @@
 """exp(tA) over one box, by scaling and squaring on polynomials in the uncertainties."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class PolynomialSquaring:
         self, variables: Uncertainties, box: Box, trial: Survey, allowed: Array, effort: Effort
     ) -> None:
         self.variables, self.box, self.effort = variables, box, effort
-        self.squarings = trial.squarings
+        self.squarings, self.basis = trial.squarings, trial.basis
         # Not every entry errs at once, so their costs may add up to more than 1.
         self.costs = trial.costs(allowed * len(allowed))
         first_cost = float((self.costs[0] * trial.sizes[0]).sum())
@@ -38,7 +39,7 @@ class PolynomialSquaring:
         s = self.squarings
         # The last products have the most terms, so they get most of the error.
         shares = [max(2.0 ** (k - s - 2), 1 / (4 * s + 8)) for k in range(s + 1)]
-        x = _approximant(self._scaled_exponent(), self.costs[0] * 8 / shares[0], run)
+        x = self._approximant(self._scaled_exponent(), self.costs[0] * 8 / shares[0], run)
         for k, (costs, share) in enumerate(zip(self.costs, shares, strict=True)):
             before = self.effort.spent
             self.last = x = x.with_costs(costs / share).square() if k else x
@@ -46,12 +47,12 @@ class PolynomialSquaring:
             is_too_big = self._will_outgrow(self.effort.spent - before, s - k)
             if is_too_big or not (costs * x.rest).sum() <= limit:
                 raise TooComplex
-        return x
+        return self.basis.back(x) if self.basis else x
 
     def _will_outgrow(self, work: float, squarings_left: int) -> bool:
         """In a few variables, halving the box early beats having to drop large terms later."""
         most = self.effort.per_step
-        if not (self.variables.are_few and squarings_left and work > most / 8):
+        if not (self.variables.have_few_dimensions and squarings_left and work > most / 8):
             return False
         return bool(work * GROWTH ** min(squarings_left, 4) > most * GROWTH)
 
@@ -62,13 +63,15 @@ class PolynomialSquaring:
         return a
 
     def _exponent(self, box: Box) -> Polynomial:
-        return self.variables.exponent(box, self.cell_accuracy, self.effort) / 2**self.squarings
+        a = self.variables.exponent(box, self.cell_accuracy, self.effort) / 2**self.squarings
+        return self.basis.forward(a) if self.basis else a
 
     def axis(self) -> int:
         """The variable to halve: the one that does most to the degree, or to the cells' error."""
-        if self.cells_are_rough and self.variables.count > 1:
-            errors = [self._cell_error(self.box.halves(k)) for k in range(self.variables.count)]
-            return int(np.lexsort((-self.box.radii, np.array(errors)))[0])
+        axes = np.flatnonzero(self.box.radii)
+        if self.cells_are_rough and len(axes) > 1:
+            errors = [self._cell_error(self.box.halves(k)) for k in axes]
+            return int(axes[np.lexsort((-self.box.radii[axes], np.array(errors)))[0]])
         curvatures = self.last.curvatures() if self.last else np.zeros(1)
         return int((curvatures if curvatures.any() else self.box.radii).argmax())
 
@@ -77,16 +80,17 @@ class PolynomialSquaring:
             return float(sum((self.costs[0] * self._exponent(box).rest).sum() for box in boxes))
         return np.inf
 
-
-def _approximant(a: Polynomial, costs: Array, run: Run) -> Polynomial:
-    """The Taylor polynomial with Liou's remainder, whose norm is taken in natural units."""
-    units = run.problem.natural_units
-    costs = np.minimum(np.ldexp(costs, -units), SAFE_HIGH)
-    a = rescaled(a, units).with_costs(costs)
-    norm = norm_bound(a, "inf")
-    if not norm.value <= MAX_SCALED_NORM:
-        raise TooComplex
-    goal = max(1 / float(np.sum(costs, where=run.problem.paths, initial=1.0)), ETA)
-    order = taylor_order(norm.value, directed.exact(goal))
-    x = run.add_remainder(taylor_by_blocks(a, order, "plain"), liou_remainder(norm, order), norm)
-    return rescaled(x, -units)
+    def _approximant(self, a: Polynomial, costs: Array, run: Run) -> Polynomial:
+        """The Taylor polynomial with Liou's remainder, whose norm is taken in natural units."""
+        units, paths = run.problem.natural_units, run.problem.paths
+        if self.basis:  # It includes the units, and fills the zeros.
+            units, paths, run = 0 * units, np.ones_like(paths), replace(run, keep_zeros=False)
+        costs = np.minimum(np.ldexp(costs, -units), SAFE_HIGH)
+        a = rescaled(a, units).with_costs(costs)
+        norm = norm_bound(a, "inf")
+        if not norm.value <= MAX_SCALED_NORM:
+            raise TooComplex
+        goal = max(1 / float(np.sum(costs, where=paths, initial=1.0)), ETA)
+        order = taylor_order(norm.value, directed.exact(goal))
+        series = taylor_by_blocks(a, order, "plain")
+        return rescaled(run.add_remainder(series, liou_remainder(norm, order), norm), -units)

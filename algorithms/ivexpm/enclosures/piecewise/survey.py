@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ivexpm.arithmetic.rounding import SAFE_HIGH, SAFE_LOW, Array, gamma
+from ivexpm.enclosures.piecewise.modes import Basis, modal_basis
 from ivexpm.enclosures.piecewise.tuning import CENTRING_SAMPLES, SAMPLE_ENTRIES, SAMPLES
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.interruption import checkpoint
@@ -19,6 +20,7 @@ class Survey(NamedTuple):
     values: Array  # their exp(tA)
     sizes: list[Array]  # the largest |exp(tA / 2^k)| among them, from k = squarings down to 0
     floor: Array  # about the width that rounding, and uncertainties that are no variables, cause
+    basis: Basis | None = None  # in which to square; `sizes` are in it, and the others are not
 
     @property
     def squarings(self) -> int:
@@ -35,12 +37,22 @@ class Survey(NamedTuple):
         A cost of 1 ends up as about `allowed`, since a square turns E into |X| E + E |X|.
         """
         costs = [1 / allowed]
+        if self.basis:
+            vectors, inverse = (np.abs(part.mid) for part in self.basis)
+            costs = [np.minimum(vectors.T @ costs[0] @ inverse.T, SAFE_HIGH)]
         for size in reversed(self.sizes[:-1]):
             costs.append(np.minimum(size.T @ costs[-1] + costs[-1] @ size.T, SAFE_HIGH))
         return costs[::-1]
 
+    def bits(self, allowed: Array) -> float:
+        """The relative accuracy that the squarings need, in bits on average."""
+        pairs = zip(self.costs(allowed), self.sizes, strict=True)
+        return float(np.log2([1 + (costs * sizes).sum() for costs, sizes in pairs]).mean())
 
-def survey(variables: Uncertainties, box: Box, extra: Array | None = None) -> Survey:
+
+def survey(
+    variables: Uncertainties, box: Box, extra: Array | None = None, in_modes: bool = False
+) -> Survey:
     """Scale and square at the box's centre, some corners, some inner points and `extra`."""
     members = variables.members
     units, n = members.problem.natural_units, members.size
@@ -52,6 +64,13 @@ def survey(variables: Uncertainties, box: Box, extra: Array | None = None) -> Su
     norm = np.abs(natural).sum(axis=2).max()
     if not (norm < SAFE_HIGH and a.rad.max() < np.inf):
         raise OverflowError
+    left_out, paths = _left_out(variables), members.problem.paths
+    if basis := modal_basis(natural[0], units) if in_modes else None:
+        vectors, inverse = (part.mid for part in basis)
+        natural, left_out = inverse @ a.mid @ vectors, np.abs(inverse) @ left_out @ np.abs(vectors)
+        units, paths = 0 * units, np.ones_like(paths)
+        if not (norm := np.abs(natural).sum(axis=2).max()) < SAFE_HIGH:
+            raise OverflowError
     squarings = max(int(np.frexp(norm)[1]) + 1, 0)
     values = identity = np.eye(n)
     for k in range(14, 0, -1):
@@ -60,8 +79,8 @@ def survey(variables: Uncertainties, box: Box, extra: Array | None = None) -> Su
     size, rounding = np.abs(values), gamma(8 * n + 40)
     sizes = [size.max(axis=0)]
     # Member by member, since the wrapping between members shrinks with the pieces.
-    floor = size @ _left_out(variables) @ size / 2**squarings + rounding * size
-    floor += rounding**2 * _in_units(members.problem.paths * 1.0, -units)
+    floor = size @ left_out @ size / 2**squarings + rounding * size
+    floor += rounding**2 * _in_units(paths * 1.0, -units)
     for _ in range(squarings):
         checkpoint()
         floor = (size + floor) @ (floor + rounding * size) + floor @ size
@@ -70,7 +89,9 @@ def survey(variables: Uncertainties, box: Box, extra: Array | None = None) -> Su
         sizes.append(size.max(axis=0))
     if not np.max(sizes) < SAFE_HIGH:
         raise OverflowError
-    return Survey(x, values, sizes, np.fmin(floor, SAFE_HIGH).max(axis=0) + SAFE_LOW)
+    if basis:
+        values, floor = vectors @ values @ inverse, np.abs(vectors) @ floor @ np.abs(inverse)
+    return Survey(x, values, sizes, np.fmin(floor, SAFE_HIGH).max(axis=0) + SAFE_LOW, basis)
 
 
 def sample_points(samples: int, count: int) -> Array:

@@ -15,6 +15,15 @@ PIECE_WORK = 5e6  # charged for a piece, besides its products and maxima
 OVERRUN = 1.25  # of the budget, to finish the second half of a piece
 GROWTH = 1.8  # of the work, from one late squaring to the next
 
+# The second cover of "auto", for few uncertainties.
+FAR = 1.1  # times the widths that members reach, in some row: nearer is not worth seconds
+PERSISTENT_TOLERANCE = 0.03  # of an entry's width plus its row's mean: rows end within about 10 %
+NARROW_ROW = 1 / 32  # of the widest row: a narrower one may err as if it were this wide
+PERSISTENT_WORK = 10 * MAX_PRODUCT_WORK
+TRIAL_SHARE = 0.1  # of that work is spent before any forecast, since a corner may be the hardest
+ROOM = 0.3  # of a piece's distance from the extremes may be error; samples miss some peaks
+MAX_PERSISTENT_SIZE = 100  # rows: beyond it, that work buys only a few products
+
 # When to give a box up.
 MAX_SCALED_NORM = 8  # the survey aims at 1/2, but its samples may have missed a peak
 MIN_PAIRS = 49  # of terms: with less room, a product is no better than an affine one
@@ -24,6 +33,10 @@ MAX_VARIABLES = 16  # the terms of each degree grow as a power of their number
 MAX_DISCS = 4  # among them: a rim takes a degree of about ten
 FEW = 5  # uncertainties of some size: up to here, more work pays off quickly
 MIN_COVERED_SHARE = 0.9  # of all uncertainty: with less in the variables, the others set the width
+
+# Faces and bases.
+MAX_FACES = 70  # choices of the parameters that stay free: each face is a piece
+MAX_CONDITION = 1e3  # of eigenvectors: beyond it, close eigenvalues stay together in a block
 
 # Sampled members.
 SAMPLES = 48  # enough to tell the size of each entry

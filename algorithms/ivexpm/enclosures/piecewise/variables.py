@@ -1,6 +1,7 @@
 """The uncertainties as variables from -1 to 1, and tA as a polynomial in them."""
 
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ivexpm.arithmetic.scalars import Disc, as_disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.members import Members
+from ivexpm.enclosures.piecewise.faces import covering_faces
 from ivexpm.enclosures.piecewise.tuning import FEW, MAX_DISCS, MAX_VARIABLES, MIN_COVERED_SHARE
 from ivexpm.matrices.values import box_of
 from ivexpm.search.boxes import Box
@@ -58,6 +60,19 @@ class Uncertainties:
         self.are_most = bool(size[self.chosen].sum() >= MIN_COVERED_SHARE * size.sum())
         self.are_few = bool(np.count_nonzero(size > size.max(initial=0.0) / 100) <= FEW)
         self.whole = Box(np.zeros(self.count), np.ones(self.count))
+
+    @cached_property
+    def faces(self) -> list[Box]:
+        """Boxes of fewer dimensions that hold every member too, if there are such."""
+        nonlinear = self.members.problem.nonlinear
+        return covering_faces(nonlinear, self.chosen) if nonlinear else []
+
+    @cached_property
+    def have_few_dimensions(self) -> bool:
+        """Whether the uncertainties are few, or the matrix depends on few products of them."""
+        return self.are_few or (
+            self.are_all and bool(self.faces) and np.count_nonzero(self.faces[0].radii) <= FEW
+        )
 
     def coordinates(self, thetas: Array) -> Array:
         """Members near the points `thetas`."""
