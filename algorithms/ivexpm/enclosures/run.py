@@ -20,6 +20,7 @@ class Run:
     trace: Trace = field(default_factory=Trace)
     symmetric: bool = False  # the set in work holds the transpose of each of its members
     keep_zeros: bool = False  # unlike the papers, add no remainder where no path leads
+    is_brief: bool = False  # "auto" leaves long work to the search that called it
     drop_remainder: bool = False  # to measure the remainder's share: the result encloses nothing
 
     def choose(self, name: str, rule: Any) -> Any:
