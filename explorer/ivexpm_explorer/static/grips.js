@@ -4,10 +4,12 @@ const MOST_SHOWN = 3;  // More share one track, and a list chooses among them.
 const ANSWER_MILLISECONDS = 700;
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-// The headline above changes its height with each edit, which would move the picture under the hand.
+// The headline and the caption change their heights with each edit, which would move the grip under the hand.
 function holdStill(el, isHeld) {
-  for (let above = el.closest(".ivexpm-figure-card")?.previousElementSibling; above; above = above.previousElementSibling) {
-    Object.assign(above.style, { height: isHeld ? `${above.offsetHeight}px` : "", overflow: isHeld ? "hidden" : "" });
+  for (const held of [el, el.closest(".ivexpm-figure-card")]) {
+    for (let above = held?.previousElementSibling; above; above = above.previousElementSibling) {
+      Object.assign(above.style, { height: isHeld ? `${above.offsetHeight}px` : "", overflow: isHeld ? "hidden" : "" });
+    }
   }
 }
 
