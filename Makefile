@@ -22,10 +22,10 @@ $(VENV)/.runnable: pyproject.toml | $(BIN)/pip
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-# The tests of one file share a server or a browser, so each file stays on one worker.
+# Tests that share a visit or a file stay on one worker; tests/conftest.py groups them.
 # xdist's own order would leave the files with few, long tests to the end, and one worker idle.
 # OpenBLAS's idle threads would spin on another worker's core.
-PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+PYTEST := OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 test: $(INSTALLED)
 	$(PYTEST) $(ARGS)

@@ -1,5 +1,6 @@
 """Run a server on loopback for the length of a test, and leave no process of it behind."""
 
+import os
 import signal
 import socket
 import time
@@ -38,6 +39,15 @@ def is_listening(port):
 def heed_ctrl_c():
     """A job in the background ignores it, and so would the server that it starts."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def without_iri_grammar(folder, env):
+    """jsonschema does without this module, whose import costs each Jupyter program seconds."""
+    hidden = folder / ".hidden-modules"
+    hidden.mkdir()
+    (hidden / "rfc3987_syntax.py").write_text("raise ImportError")
+    paths = filter(None, [str(hidden), os.environ.get("PYTHONPATH")])
+    return {**os.environ, **env, "PYTHONPATH": os.pathsep.join(paths)}
 
 
 @contextmanager

@@ -4,14 +4,14 @@ import os
 import shutil
 import sys
 from contextlib import ExitStack
-from dataclasses import dataclass, field
-from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from ivexpm import gallery
 from ivexpm_explorer.pages.explore import over_time
-from servers import STARTUP_SECONDS, running_explorer
+from servers import running_explorer
+from visits import PATIENCE_MS, Visit, wait_for_results
 
 # The headless shell draws no window around each visit, and so opens a page for less CPU.
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
@@ -22,21 +22,6 @@ CHROMIUM_FLAGS = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
-
-
-@dataclass
-class Visit:
-    """A Playwright page, with the addresses it asked for and the script errors it raised."""
-
-    page: object
-    url: str
-    requests: list = field(default_factory=list)
-    errors: list = field(default_factory=list)
-
-    def outside_requests(self):
-        home = urlsplit(self.url).netloc
-        parts = map(urlsplit, self.requests)
-        return [p.geturl() for p in parts if p.scheme not in ("data", "blob") and p.netloc != home]
 
 
 @pytest.fixture(autouse=True)
@@ -53,9 +38,7 @@ def browser():
         if "CI" in os.environ:
             pytest.fail("CI must run the browser tests, but there is no chromium on PATH")
         pytest.skip("there is no chromium on PATH")
-    from playwright.sync_api import expect, sync_playwright
-
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
         yield chromium
@@ -88,40 +71,47 @@ def own_server(browser, tmp_path):
 @pytest.fixture(scope="session")
 def app_url(browser, tmp_path_factory):
     """One server for all tests. It asks for `browser` so that a skip starts nothing."""
-    with running_server(tmp_path_factory.mktemp("server"), ["--preheat=1"]) as server:
+    with running_server(tmp_path_factory.mktemp("server"), ["--preheat=0"]) as server:
         yield server.url
 
 
 @pytest.fixture
 def visit(browser):
-    """Open an address as a new visitor and wait for a selector. Other hosts are blocked."""
-    contexts = []
+    """`Visit.open` for one test. A load costs several seconds, so prefer `app`."""
+    with ExitStack() as visits:
 
-    def open_page(url, ready=".ivexpm-result td", width=1366, height=768):
-        context = browser.new_context(viewport={"width": width, "height": height})
-        contexts.append(context)
-        page = context.new_page()
-        seen = Visit(page, url)
-        page.on("request", lambda request: seen.requests.append(request.url))
-        page.on("websocket", lambda connection: seen.requests.append(connection.url))
-        page.on("pageerror", lambda error: seen.errors.append(str(error)))
-        page.goto(url, timeout=STARTUP_SECONDS * 1000, wait_until="commit")
-        failure = page.locator("#ivexpm-loading.failed")
-        page.locator(ready).or_(failure).first.wait_for(timeout=STARTUP_SECONDS * 1000)
-        assert not failure.count(), failure.inner_text()
-        return seen
+        def open_page(url, **options):
+            opened = Visit.open(browser, url, **options)
+            visits.callback(opened.leave)
+            return opened
 
-    yield open_page
-    for context in contexts:
-        for page in context.pages:
-            page.goto("about:blank")  # Leaving the page tells Voila to stop its kernel.
-        context.close()
+        yield open_page
+
+
+@pytest.fixture(scope="session")
+def shared_visit():
+    """Holds the visit that one test passes on to the next, if there is one."""
+    return []
 
 
 @pytest.fixture
-def app(visit, app_url):
-    """A fresh visit to the served explorer."""
-    return visit(app_url)
+def app(browser, app_url, shared_visit, request):
+    """The served explorer in its default state. Only a test that passes hands its visit on."""
+    is_new = not shared_visit
+    visit = Visit.open(browser, app_url) if is_new else shared_visit.pop()
+    failures = request.session.testsfailed
+    with ExitStack() as unless_kept:
+        unless_kept.callback(visit.leave)
+        if is_new:
+            visit.page.get_by_role("button", name="No thanks").click()
+            expect(visit.page.locator(".ivexpm-welcome")).to_be_hidden()
+            wait_for_results(visit.page)
+        yield visit
+        if request.session.testsfailed == failures:
+            visit.reset()
+            visit.errors.clear()
+            shared_visit.append(visit)
+            unless_kept.pop_all()
 
 
 @pytest.fixture
@@ -130,4 +120,5 @@ def paper_app(app):
     title = gallery.get("goldsztejn-5.2").title
     app.page.locator(".ivexpm-examples select").select_option(label=title)
     app.page.locator(".ivexpm-result td").nth(8).wait_for()
+    wait_for_results(app.page)
     return app

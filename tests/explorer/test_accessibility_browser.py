@@ -3,12 +3,11 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.session.saved import from_link, to_link
 from ivexpm_explorer.session.state import PAGES, Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
-Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
+from visits import catch_up, serious_findings, unfold, wait_for_results
 
 CELLS = ".ivexpm-cell input"
 FOLDS = ("Parameters shared by cells", "Paste a matrix", "More options")
@@ -24,30 +23,18 @@ COLOUR_RULES = ["color-contrast", "link-in-text-block"]
 WATCH_FOCUS = """() => document.addEventListener("focusin", ({target}) => {
     target.focusSeen = getComputedStyle(target).outlineStyle !== "none";
 })"""
+START_AFRESH = "all => all.map(control => { control.focusSeen = false; }).length"
 
 
 def expect_page(page, name):
     expect(page.locator(f".ivexpm-page-{name} .ivexpm-results")).to_be_visible()
     expect(page.locator("nav [aria-current=page]")).to_have_text(name.title())
+    catch_up(page)  # The history has its entry only then.
 
 
 def turn_to(page, name):
     page.get_by_role("navigation").get_by_text(name).press("Enter")
     expect_page(page, name)
-
-
-def serious_findings(page, **options):
-    # Results are dimmed while they are out of date, which is not how they are meant to be read.
-    expect(page.locator(".ivexpm-results")).to_have_css("opacity", "1")
-    expect(page.locator(".ivexpm progress")).to_have_count(0)
-    return [
-        f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
-        for rule in Axe()
-        .run(page, options={"resultTypes": ["violations"], **options})
-        .response["violations"]
-        for node in rule["nodes"]
-        if rule["impact"] in ("serious", "critical")
-    ]
 
 
 def try_the_playground(page):
@@ -62,12 +49,13 @@ def try_the_playground(page):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
+def test_axe_finds_nothing_serious_in_either_theme(app, name):
     settings = Settings((("0", "1"), ("-k", "[-3, -2]")), parameters="k = 1 ± 10%", page=name)
-    ready = f".ivexpm-page-{name} .bqplot svg"
-    # A figure is only drawn once it is in view.
-    app = visit(f"{app_url}#{to_link(settings)}", ready=ready, height=2400)
     page = app.page
+    page.set_viewport_size({"width": 1366, "height": 2400})  # A figure is drawn once it is in view.
+    app.arrive_by(to_link(settings))
+    expect(page.locator(f".ivexpm-page-{name} .bqplot svg").first).to_be_visible()
+    catch_up(page)
     if name == "lessons":
         page.locator(".ivexpm-lesson-choice").first.press("Space")
         expect(
@@ -79,13 +67,12 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
         expect(page.get_by_role("button", name=FOLDS[0], expanded=True)).to_be_visible()
         expect(page.get_by_role("status").locator("p").first).to_be_visible()
     for fold in (*EXPLORE_FOLDS, *SIMULATE_FOLDS, *FOLDS):
-        for closed in page.get_by_role("button", name=fold, expanded=False).all():
-            closed.press("Enter")
-    expect(page.locator("[role=button][aria-expanded=false]:visible")).to_have_count(0)
+        if page.get_by_role("button", name=fold, expanded=False).count():
+            unfold(page, fold)
+    expect(page.locator(".ivexpm-page [aria-expanded=false]:visible")).to_have_count(0)
     if name == "explore":
         expect(page.locator(".ivexpm-walk-heading")).to_be_visible()
         expect(page.locator(".ivexpm-image")).to_be_visible()
-        expect(page.locator(".ivexpm-busy:visible")).to_have_count(0)
     page.locator("summary", has_text="File").press("Enter")
     findings = serious_findings(page)
     page.get_by_role("button", name="Dark").press("Enter")
@@ -97,13 +84,17 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, app_url, name):
 def test_tab_reaches_every_control_and_shows_where_it_is(app):
     page = app.page
     for name, key in zip(FOLDS, ("Enter", "Space", "Enter"), strict=True):
-        page.get_by_role("button", name=name, expanded=False).press(key)
-        expect(page.get_by_role("button", name=name, expanded=True)).to_be_focused()
-    expect(page.locator(".ivexpm progress")).to_have_count(0)
+        unfold(page, name, key)
+    # The controls that come last, from the fold and from the work in the background.
+    expect(page.get_by_role("checkbox", name="Precision: auto")).to_be_visible()
+    expect(page.get_by_role("button", name="Switch to it")).to_be_visible()
+    expect(page.get_by_role("slider", name="Time in the picture")).to_be_visible()
+    wait_for_results(page)
     page.evaluate(WATCH_FOCUS)
     controls = page.locator(f"{CONTROLS}:visible:not(:disabled)")
+    count = controls.evaluate_all(START_AFRESH)
     controls.first.focus()
-    for _ in range(controls.count() + 20):  # Figures and scrolling frames are stops too.
+    for _ in range(count + 20):  # Figures and scrolling frames are stops too.
         page.keyboard.press("Tab")
     assert controls.evaluate_all("all => all.filter(c => !c.focusSeen).map(c => c.outerHTML)") == []
 
@@ -114,6 +105,7 @@ def test_sliders_and_errors_are_announced(app):
     slider.press("ArrowRight")
     expect(box).to_have_value("1.1")
     expect(slider).to_have_attribute("aria-valuetext", "1.1")
+    catch_up(page)
     box.fill("1/3")
     page.keyboard.press("Shift+Tab")
     expect(slider).to_have_attribute("aria-valuetext", "1/3")
@@ -146,6 +138,7 @@ def test_back_and_forward_turn_pages_and_keep_the_input(app):
     page.wait_for_url(is_current)
     page.reload()
     expect(page.locator(".ivexpm-page-bounds")).to_be_visible(timeout=90_000)
+    catch_up(page)
     page.go_forward()
     expect_page(page, "simulate")
     expect(corner).to_have_value("-12.5")
@@ -153,6 +146,7 @@ def test_back_and_forward_turn_pages_and_keep_the_input(app):
     # Another link is another piece of work, and Back returns to the one before it.
     page.goto(f"{app.url}#{to_link(Settings((('7',),)))}")
     expect(corner).to_have_value("7")
+    catch_up(page)
     page.go_back()
     expect(corner).to_have_value("-12.5")
     assert app.errors == []

@@ -4,13 +4,12 @@ import re
 import signal
 from fractions import Fraction
 
-import pytest
 from flint import arb, arb_mat
+from playwright.sync_api import expect
 
 import ivexpm
 from ivexpm.enclosures import REGISTRY
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from visits import catch_up, unfold, wait_for_results
 
 PAPER = "-13.1 1.9 1.8; -39 5.6 5.4; -38.7 5.7 5.2"
 EDITED = PAPER.replace("-13.1", "-13")
@@ -22,9 +21,10 @@ def expected(text, method="scaling-squaring", t=1, **options):
     return [enclosure.entry_text(i, j) for i in range(3) for j in range(3)]
 
 
-def unfold(page):
+def unfold_the_causes(page):
     for name in ("Why it is this wide", "What members really give"):
         page.get_by_role("button", name=name, expanded=False).click()
+        wait_for_results(page)
 
 
 def test_editing_method_and_squarings(paper_app):
@@ -43,6 +43,7 @@ def test_editing_method_and_squarings(paper_app):
     page.locator(".ivexpm-method select").select_option(label=REGISTRY["pade"].title)
     expect(entries).to_have_text(expected(EDITED, "pade"))
 
+    catch_up(page)
     squarings = page.locator(".ivexpm-option-squarings")
     chosen = ivexpm.explain(ivexpm.parse(EDITED).widen(1e-4), 1, "pade").options["squarings"]
     expect(squarings.locator("input[type=number]")).to_have_value(str(chosen))
@@ -55,14 +56,18 @@ def test_editing_method_and_squarings(paper_app):
     squarings.get_by_role("checkbox").check()
     expect(entries).to_have_text(expected(EDITED, "pade"))
 
-    unfold(page)
+    unfold_the_causes(page)
     heat_map = page.locator(".ivexpm-heat .ivexpm-plot-area")
+    heat_map.scroll_into_view_if_needed()
+    expect(page.locator(".ivexpm-heat .bqplot svg").first).to_be_visible()
     heat_map.click()
     expect(page.locator(".ivexpm-entry").get_by_text("Entry (2, 2)")).to_be_visible()
+    wait_for_results(page)
     heat_map.press("ArrowDown")
     expect(heat_map).to_contain_text("row 3, column 2")
     heat_map.press("Enter")
     expect(page.locator(".ivexpm-entry").get_by_text("Entry (3, 2)")).to_be_visible()
+    wait_for_results(page)
     entries.nth(2).click()
     expect(page.locator(".ivexpm-entry").get_by_text("Entry (1, 3)")).to_be_visible()
 
@@ -102,7 +107,7 @@ def test_parameters_split_and_witnesses(paper_app):
     expect(page.locator(".ivexpm-sentence")).to_contain_text("of the excess is dependency")
     for part in (".ivexpm-method", ".ivexpm-result", ".ivexpm-verdict"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    unfold(page)
+    unfold_the_causes(page)
     page.locator(".ivexpm-causes").scroll_into_view_if_needed()
     expect(page.locator(".ivexpm-causes path.line[d]")).to_have_count(4)
 
@@ -110,6 +115,7 @@ def test_parameters_split_and_witnesses(paper_app):
     parameters = page.locator(".ivexpm-parameters textarea")
     expect(parameters).to_have_value("w = [1.4, 1.7]")
     expect(page.locator(".ivexpm-result td")).to_have_count(4)
+    wait_for_results(page)
     page.locator(".ivexpm-result td").nth(2).click()
     expect(page.locator(".ivexpm-chips .ivexpm-at-inside")).to_contain_text("w = 1.5")
 
@@ -137,10 +143,11 @@ def test_a_family_with_a_transform_a_precision_and_a_notice(app):
     expect(entries).to_have_text(texts("scaling-squaring"))
     expect(page.get_by_text(example.why)).to_be_visible()
 
-    page.get_by_text("More options").click()
+    unfold(page, "More options")
     page.locator(".ivexpm-option-transform select").select_option(label="schur")
     expect(entries).to_have_text(texts("scaling-squaring", transform="schur"))
     bits = page.locator(".ivexpm-option-precision input[type=number]")
+    catch_up(page)  # The kernel writes what the method chose into the boxes.
     bits.fill("24")
     bits.press("Enter")
     coarse = texts("scaling-squaring", transform="schur", precision=24)
@@ -151,6 +158,7 @@ def test_a_family_with_a_transform_a_precision_and_a_notice(app):
     expect(entries).to_have_text(texts("metzler"))
     expect(page.locator(".ivexpm-results .ivexpm-notice:visible")).to_have_count(0)
     tolerance = page.locator(".ivexpm-option-tolerance input[type=number]")
+    catch_up(page)
     tolerance.fill("1e-15")
     tolerance.press("Enter")
     note = ivexpm.explain(example.matrix, 1, "metzler", tolerance=1e-15).notes[0]

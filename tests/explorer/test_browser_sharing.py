@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from playwright.sync_api import expect
 
 import ivexpm
 from ivexpm_explorer.session.saved import from_json, from_link, to_link
 from ivexpm_explorer.session.state import Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from visits import catch_up, turn_to, unfold, wait_for_results
 
 DATA = Path(__file__).parent / "data"
 CELLS, ENTRIES, MESSAGE = ".ivexpm-cell input", ".ivexpm-result td", ".ivexpm-message"
@@ -54,6 +54,7 @@ def test_links_rapid_edits_and_undo(visit, app_url):
     entries, corner = page.locator(ENTRIES), page.locator(CELLS).first
     expect(entries).to_have_text(texts(frozen_result()))
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
+    expect(page.locator(".ivexpm-welcome")).to_be_hidden()  # A link opens without the offer.
 
     corner.evaluate(
         """async (box) => { for (let k = 1; k <= 50; k++) {
@@ -75,7 +76,7 @@ def test_links_rapid_edits_and_undo(visit, app_url):
     assert from_link(link.split("#")[1]).cells[0] == ("-50/10", "1")
     expect(page).to_have_url(link)
     page.reload()
-    expect(entries).to_have_text(texts(frozen_result("-5")), timeout=90_000)
+    expect(entries).to_have_text(texts(frozen_result("-5")))
 
     page.goto(f"{app_url}#{to_link(Settings(((MARKUP,),), MARKUP, parameters=MARKUP))}")
     expect(page.locator(CELLS).first).to_have_value(MARKUP)
@@ -115,10 +116,11 @@ def test_uploads_downloads_and_navigation(app, tmp_path):
     exec(code.input_value(), names)
     assert names["result"] == result
 
-    page.get_by_role("button", name="Why it is this wide").click()
+    unfold(page, "Why it is this wide")
     figure = page.locator(".ivexpm-card", has_text="Width after each squaring")
     figure.scroll_into_view_if_needed()
     expect(figure).to_contain_text("squarings done")
+    wait_for_results(page)
     svg = ElementTree.fromstring(download(page, figure.get_by_role("button", name="SVG").click))
     assert {"squarings done", "enclosure"} <= set(svg.itertext())
     assert b"var(--ivexpm-method" not in ElementTree.tostring(svg)
@@ -153,6 +155,7 @@ def test_uploads_downloads_and_navigation(app, tmp_path):
     expect(page.locator(".ivexpm")).to_have_css("background-color", "rgb(243, 245, 249)")
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.querySelector('.ivexpm').scrollWidth <= 400")
+    catch_up(page)
     figure, editor = (page.locator(f".ivexpm-{part}").first for part in ("sentence", "editor"))
     assert figure.bounding_box()["y"] < editor.bounding_box()["y"]
     assert app.outside_requests() == []
@@ -166,6 +169,7 @@ def test_spreadsheets_pastes_and_own_downloads_open(app):
     def shows(text):
         result = ivexpm.expm(ivexpm.parse(text), 1, "scaling-squaring")
         expect(entries).to_have_text(texts(result, 6))
+        catch_up(page)
 
     book, data = openpyxl.Workbook(), io.BytesIO()
     for row in ([0, 0.5], [-1, "[-3, -2]"]):
@@ -175,7 +179,7 @@ def test_spreadsheets_pastes_and_own_downloads_open(app):
     shows("0 0.5; -1 [-3, -2]")
     expect(cells.last).to_have_value("[-3, -2]")
 
-    page.get_by_text("Paste a matrix").click()
+    unfold(page, "Paste a matrix")
     for text, plain in (
         ("A = [0, 1; ...\n -2, -0.30]; % damped", "0 1; -2 -0.3"),
         (r"\begin{pmatrix} 0 & \frac{1}{3} \\ -1 & [-3, -2] \end{pmatrix}", "0 1/3; -1 [-3, -2]"),
@@ -192,8 +196,7 @@ def test_spreadsheets_pastes_and_own_downloads_open(app):
 
     page.set_viewport_size({"width": 800, "height": 800})
     for name in ("Compare", "Bounds", "Explore", "Simulate"):
-        page.get_by_role("navigation").get_by_text(name).click()
-        view = page.locator(f".ivexpm-page-{name.lower()}")
+        view = turn_to(page, name)
         left, right = (view.locator(f".ivexpm-{c}").bounding_box() for c in ("inputs", "outputs"))
         assert left["y"] == right["y"] and right["x"] + right["width"] <= 800
     assert download(page, lambda: choose(page, "File", "CSV")).startswith(b"t,x1_lower,")

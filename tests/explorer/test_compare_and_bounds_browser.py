@@ -1,15 +1,15 @@
 import re
 
-import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.pages.bounds.texts import TEXTS
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from visits import catch_up, turn_to, wait_for_results
 
 
 def go_to(app, name):
-    app.page.get_by_role("navigation").get_by_text(name, exact=True).click()
-    return app.page.locator(f".ivexpm-page-{name.lower()}")
+    view = turn_to(app.page, name)
+    wait_for_results(app.page)
+    return view
 
 
 def fits_a_phone(page):
@@ -25,6 +25,8 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
     expect(view.locator(".ivexpm-ranking tr", has_text="Metzler")).to_contain_text("negative")
     expect(view.locator(".ivexpm-map")).to_contain_text("★")
     cells = view.locator(".ivexpm-map .ivexpm-plot-area")
+    cells.scroll_into_view_if_needed()
+    wait_for_results(app.page)
     size = cells.bounding_box()
     cells.click(position={"x": size["width"] * 2.5 / 12, "y": size["height"] * 7.5 / 10})
     order, squarings = (
@@ -33,6 +35,7 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
     )
     expect(order).to_have_value("3")
     expect(squarings).to_have_value("2")
+    wait_for_results(app.page)
     cells.press("ArrowLeft")
     expect(cells).to_contain_text("order 3, 1 squarings")
     cells.press("Enter")
@@ -42,6 +45,8 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
 
     figure = view.locator(".ivexpm-uncertainty-plot")
     expect(figure.locator(".ivexpm-plot-keys")).to_contain_text("(your options)")
+    figure.scroll_into_view_if_needed()
+    wait_for_results(app.page)
     with app.page.expect_download() as download:
         figure.get_by_text("SVG", exact=True).click()
     saved = download.value.path().read_text(encoding="utf-8")
@@ -52,6 +57,7 @@ def test_compare_is_driven_by_mouse_and_keyboard(app):
     expect(pade).to_have_attribute("aria-pressed", "true")
     expect(pade).to_be_focused()
     expect(view).to_contain_text("Padé: width by order and squarings")
+    wait_for_results(app.page)
     figure.get_by_role("button", name="Show width").click()
     expect(figure).to_contain_text("Height above the dashed line")
     fits_a_phone(app.page)
@@ -64,7 +70,9 @@ def test_bounds_typesets_offline_and_survives_a_reload(app):
     expect(contour).to_contain_text("of the width")
     contour.locator("footer button").first.click()
     expect(contour.locator("p")).to_have_text("Negligible")
+    wait_for_results(app.page)
     view.get_by_text("Choose the norm α by hand").click()
+    catch_up(app.page)
     formula = view.locator(".ivexpm-formula")
     for name, text in TEXTS.items():
         view.locator(f'.ivexpm-pills [data-pick="{name}"]').press("Enter")
@@ -80,4 +88,4 @@ def test_bounds_typesets_offline_and_survives_a_reload(app):
     assert app.outside_requests() == []
 
     app.page.reload()
-    expect(view.locator(".ivexpm-sentence")).to_contain_text(re.compile("^Sastre"), timeout=90_000)
+    expect(view.locator(".ivexpm-sentence")).to_contain_text(re.compile("^Sastre"))

@@ -1,19 +1,17 @@
 """The Lessons and Simulate pages in Chromium. One visitor takes the whole course."""
 
-import json
 import re
 from itertools import chain
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.lessons.discovery import BUILT_IN, discover
 from ivexpm_explorer.lessons.progress import Prediction, read_progress
 from ivexpm_explorer.pages.lessons.text import plain_text
 from ivexpm_explorer.session.saved import from_link
-
-expect = pytest.importorskip("playwright.sync_api").expect
-Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
+from visits import DESKTOP, Visit, catch_up, serious_findings, turn_to, wait_for_results
 
 FILES = {name: file for name, file in discover()[0].items() if file.path.parent == BUILT_IN}
 MANUAL = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
@@ -24,7 +22,7 @@ FIRST_CHOICES = {
 } | {"Uncertain decay": ["Yes", "No"], "Decay in motion": ["2", "e^2"]}
 DOLLARS = r"It costs $5, or $6 with \(x\) and \begin{matrix}1\end{matrix}."
 PROSE, TASK = ".ivexpm-lesson-prose", ".ivexpm-task"
-DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 400, "height": 800}
+PHONE = {"width": 400, "height": 800}
 
 
 @pytest.fixture(scope="module")
@@ -35,28 +33,20 @@ def course(browser, serve, tmp_path_factory):
     plain = PLAIN.replace('"One gram', f'r"{DOLLARS}').replace("Time t", "$t$")
     (folder / "plain.py").write_text(plain)
     url = serve("--preheat=0", "--lessons", str(folder))
-    page, errors = browser.new_page(viewport=DESKTOP, has_touch=True), []
-    page.on("pageerror", lambda error: errors.append(str(error)))
-    page.goto(url, timeout=90_000)
-    page.wait_for_selector(".ivexpm-result td", timeout=90_000)
-    yield page
-    page.goto("about:blank")
-    page.close()
-    assert errors == []
-
-
-def go(page, name):
-    page.locator("nav").get_by_text(name, exact=True).click()
-    expect(page.locator(f".ivexpm-page-{name.lower()}")).to_be_visible()
+    visit = Visit.open(browser, url, has_touch=True)
+    yield visit.page
+    visit.leave()
+    assert visit.errors == []
 
 
 def open_lesson(page, title):
-    go(page, "Lessons")
+    turn_to(page, "Lessons")
     page.locator(".ivexpm-lesson-tab", has_text=title).press("Enter")
     expect(page.locator(".ivexpm-lesson h2")).to_have_text(title)
     # The choices arrive after the title, and a click on those of the last lesson is lost.
     choices = page.locator(".ivexpm-quiz").first.locator(".ivexpm-lesson-choices button")
     expect(choices).to_have_text(FIRST_CHOICES[title])
+    wait_for_results(page)
 
 
 def answer(page, number, index):
@@ -88,6 +78,7 @@ def test_a_lesson_from_the_keyboard(course, name):
 
     values, figure = lesson.slider.values, course.locator(".ivexpm-lesson-live > .ivexpm-row")
     index = values.index(lesson.slider.start)
+    catch_up(course)
     words, drawing = prose.text_content(), figure.inner_html()
     course.locator(".ivexpm-lesson-slider .noUi-handle").press(
         "ArrowLeft" if index else "ArrowRight"
@@ -159,8 +150,9 @@ def do_on_its_page(course, lesson, opened):
     expect_typeset(course.locator(TASK))
     if opened.task:
         expect(course.locator(TASK)).not_to_contain_text("Done.")
+        catch_up(course)
         type_solution(course, opened)
-        expect(course.locator(TASK)).to_contain_text("Done.", timeout=90_000)
+        expect(course.locator(TASK)).to_contain_text("Done.")
     course.get_by_role("button", name="Back to the lesson").press("Enter")
     expect(course.locator(".ivexpm-lesson h2")).to_have_text(lesson.title)
     expect(course.locator(TASK)).to_be_hidden()
@@ -197,6 +189,7 @@ def test_the_tiny_entry_is_in_view_on_arrival(course):
     answer(course, 0, 0)
     course.get_by_role("button", name="Open in Explore").press("Enter")
     expect(course.locator(".ivexpm-verdict")).to_contain_text("0 correct digits")
+    catch_up(course)
     course.locator(".ivexpm-result-frame").scroll_into_view_if_needed()
     expect(course.locator('.ivexpm-result [aria-pressed="true"]')).to_be_in_viewport(ratio=0.99)
     course.get_by_role("button", name="Back to the lesson").press("Enter")
@@ -238,6 +231,7 @@ def test_a_point_follows_keys_mouse_and_finger(course):
         expect(handle).to_have_attribute("aria-label", re.compile(rf"at \(0, {height}\)"))
 
     def path_to(height):
+        wait_for_results(course)
         handle.hover()  # waits until it lies still
         start, frame = handle.bounding_box(), area.bounding_box()
         x, y = start["x"] + start["width"] / 2, start["y"] + start["height"] / 2
@@ -264,13 +258,6 @@ def test_a_point_follows_keys_mouse_and_finger(course):
     expect_at(1)
 
 
-def serious_findings(page, part):
-    rules = Axe().run(page, context=part).response["violations"]
-    return [
-        json.dumps(rule["nodes"]) for rule in rules if rule["impact"] in ("serious", "critical")
-    ]
-
-
 def test_a_task_is_ticked_kept_and_handed_in(course):
     open_lesson(course, "Decay in motion")
     course.once("dialog", lambda dialog: dialog.accept())
@@ -289,8 +276,9 @@ def test_a_task_is_ticked_kept_and_handed_in(course):
     course.wait_for_function("localStorage['ivexpm-progress-1:'].includes('Zo')")
     course.locator(".ivexpm-time .ivexpm-number input").fill("2")
     course.reload()
-    expect(task).to_contain_text("Find a time", timeout=90_000)
+    expect(task).to_contain_text("Find a time")
     expect(task).not_to_contain_text("Done.")
+    catch_up(course)
     course.locator(".ivexpm-time .ivexpm-number input").fill("6")
     expect(task).to_contain_text("Done. All members have nearly decayed.")
     for _ in ("dark", "light"):
@@ -299,9 +287,9 @@ def test_a_task_is_ticked_kept_and_handed_in(course):
 
     home = course.url.split("#")[0]  # Another day, without the link.
     course.goto("about:blank")
-    course.goto(home, timeout=90_000)
-    course.wait_for_selector(".ivexpm-result td", timeout=90_000)
-    go(course, "Lessons")
+    course.goto(home)
+    course.wait_for_selector(".ivexpm-result td")
+    turn_to(course, "Lessons")
     expect(course.get_by_label("Your name")).to_have_value("Zoë <b>")
     expect(course.locator(".ivexpm-ticked")).to_contain_text("Decay in motion")
     with course.expect_download() as download:
@@ -312,7 +300,7 @@ def test_a_task_is_ticked_kept_and_handed_in(course):
 
 
 def test_a_broken_lesson_shows_its_error_as_text(course):
-    go(course, "Lessons")
+    turn_to(course, "Lessons")
     course.get_by_role("button", name="9_broken.py").click()
     expect(course.locator(".ivexpm-banner")).to_contain_text("line 1: ValueError: <i>typo</i>")
     course.get_by_role("button", name="Two ways to square").click()
@@ -321,9 +309,9 @@ def test_a_broken_lesson_shows_its_error_as_text(course):
 
 
 def test_simulate(course):
-    go(course, "Explore")
+    turn_to(course, "Explore")
     course.locator(".ivexpm-examples select").select_option(label="Damped spring")
-    go(course, "Simulate")
+    turn_to(course, "Simulate")
     expect(course.locator(".ivexpm-stability")).to_contain_text("Proved stable")
     expect(course.locator('[data-label="tube"]')).to_have_count(2)
     course.get_by_role("button", name="Compare ways to multiply").press("Enter")
@@ -333,6 +321,7 @@ def test_simulate(course):
     expect(course.locator('[data-label="marching tube"]')).to_have_count(2)
     course.locator(".ivexpm-cell input").last.fill("0.5")
     expect(course.locator(".ivexpm-stability")).to_contain_text("Proved unstable")
+    wait_for_results(course)
     with course.expect_download() as download:
         course.locator(".ivexpm-figure-card").first.get_by_text("SVG", exact=True).click()
     assert "marching tube" in download.value.path().read_text(encoding="utf-8")

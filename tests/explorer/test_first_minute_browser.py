@@ -2,29 +2,21 @@
 
 import re
 
-import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.session.glossary import GLOSSARY, TERMS
-from ivexpm_explorer.session.saved import to_link
-from ivexpm_explorer.session.state import Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
-Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
+from visits import catch_up, serious_findings, wait_for_results
 
 
 def button(within, name):
     return within.get_by_role("button", name=name, exact=True)
 
 
-def expect_accessible(page, selector):
-    violations = Axe().run(page, context=selector).response["violations"]
-    assert [rule["id"] for rule in violations if rule["impact"] in ("serious", "critical")] == []
-
-
-def test_the_tour_is_offered_once_and_stays_in_help(app):
+def test_the_tour_is_offered_once_and_stays_in_help(visit, app_url):
+    app = visit(app_url)
     page, tour = app.page, app.page.get_by_role("dialog", name="Tour")
     button(page, "Take the tour").click()
-    expect_accessible(page, ".ivexpm-tour")
+    assert serious_findings(page, ".ivexpm-tour") == []
     for number, held in enumerate((".ivexpm-grid", ".ivexpm-result", ".ivexpm-sentence"), 1):
         expect(tour).to_contain_text(f"{number} of 5")
         expect(page.locator(f"[data-toured] {held}")).to_be_in_viewport()
@@ -34,6 +26,7 @@ def test_the_tour_is_offered_once_and_stays_in_help(app):
     button(tour, "Done").click()
     expect(page.locator(".ivexpm-tour, [data-toured]")).to_have_count(0)
 
+    wait_for_results(page)
     button(page, "Why it is this wide").click()
     page.reload()
     expect(page.locator(".ivexpm-result")).to_be_visible(timeout=90_000)
@@ -44,7 +37,7 @@ def test_the_tour_is_offered_once_and_stays_in_help(app):
     expect(page.locator(".ivexpm-page-compare .ivexpm-term").first).to_be_visible()
     button(page, "Help").click()
     expect(page.locator(".ivexpm-help dd")).to_have_text([entry.meaning for entry in TERMS])
-    expect_accessible(page, ".ivexpm-help")
+    assert serious_findings(page, ".ivexpm-help") == []
     button(page, "Take the tour").click()
     expect(page.locator(".ivexpm-page-explore [data-toured]")).to_be_visible()
     page.keyboard.press("Escape")
@@ -52,19 +45,12 @@ def test_the_tour_is_offered_once_and_stays_in_help(app):
     assert app.errors == []
 
 
-def test_a_link_opens_without_the_offer(visit, app_url):
-    page = visit(f"{app_url}#{to_link(Settings((('7',),)))}").page
-    expect(page.locator(".ivexpm-result td")).to_have_count(1)
-    expect(page.locator(".ivexpm-welcome")).to_be_hidden()
-
-
 def test_a_term_the_cure_and_the_pin(app):
     page, tip = app.page, app.page.get_by_role("tooltip")
     headline, entries = page.locator(".ivexpm-sentence p"), page.locator(".ivexpm-result td")
-    button(page, "No thanks").click()
-    expect(page.locator(".ivexpm-welcome")).to_be_hidden()
     expect(headline).to_contain_text(re.compile(r"enclosure is 3\.\d+ times as wide.*dependency"))
-    expect(page.locator(".ivexpm progress")).to_have_count(0)
+    expect(button(page, "Switch to it")).to_be_visible()
+    wait_for_results(page)
     for part in ("grid", "method", "result", "sentence", "cure"):
         expect(page.locator(f".ivexpm-{part}")).to_be_in_viewport(ratio=1)
 
@@ -80,13 +66,16 @@ def test_a_term_the_cure_and_the_pin(app):
 
     wide = entries.all_text_contents()
     button(page, "Pin").click()
+    catch_up(page)
     button(page, "Switch to it").click()
     expect(headline).to_contain_text("at most")
     expect(page.locator(".ivexpm-pin")).to_contain_text(re.compile(r"3\.\d+ times narrower"))
+    catch_up(page)
     expect(page.locator(".ivexpm-pin td")).to_have_text(wide + entries.all_text_contents())
-    expect_accessible(page, ".ivexpm-pin")
+    assert serious_findings(page, ".ivexpm-pin") == []
     button(page, "Switch back").click()
     expect(entries).to_have_text(wide)
+    wait_for_results(page)
     button(page, "Unpin").click()
     expect(page.locator(".ivexpm-pin")).to_be_hidden()
     assert app.errors == []

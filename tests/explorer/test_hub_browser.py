@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ivexpm_explorer.session.saved import from_link
-from servers import free_ports, running
+from servers import free_ports, running, without_iri_grammar
 
 CONFIG = Path(__file__).parents[2] / "docs" / "jupyterhub_config.py"
 PATIENCE = 240
@@ -49,7 +49,7 @@ def hub(browser, tmp_path):
         "--Spawner.args=--allow-root",
     ]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    with running(command, ports[0], tmp_path, {**os.environ, "PATH": path}):
+    with running(command, ports[0], tmp_path, without_iri_grammar(tmp_path, {"PATH": path})):
         wait_until_up(public)
         yield public
 

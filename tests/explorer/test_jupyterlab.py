@@ -1,7 +1,6 @@
 """The widgets embedded in JupyterLab, in real Chromium."""
 
 import json
-import os
 import secrets
 import sys
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import ivexpm
-from servers import STARTUP_SECONDS, free_ports, running
+from servers import STARTUP_SECONDS, free_ports, running, without_iri_grammar
 
 LEFT, RIGHT = "0 1; 0 [-3, -2]", "-1 [0, 1]; 0 -2"
 CELLS = {
@@ -42,6 +41,11 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keep off-screen outputs in the page
     "docmanager-extension/plugin": {"autosave": False},
 }
+# anywidget drops a widget that a busy browser starts 2 s late. The served page waits too.
+WAIT_FOR_WIDGETS = """() => {
+    const abortAfter = AbortSignal.timeout.bind(AbortSignal);
+    AbortSignal.timeout = (milliseconds) => abortAfter(Math.max(milliseconds, 600_000));
+}"""
 
 
 @contextmanager
@@ -69,7 +73,7 @@ def jupyterlab(folder):
         "--LabApp.extension_manager=readonly",
     ]
     command = [sys.executable, "-m", "jupyterlab", *options]
-    with running(command, port, folder, {**os.environ, **variables}) as server:
+    with running(command, port, folder, without_iri_grammar(folder, variables)) as server:
         yield lambda name: f"{server.url}lab/tree/{name}?token={token}"
 
 
@@ -118,6 +122,7 @@ def test_widgets_in_one_notebook(lab, visit):
     seen = visit(lab, ready=".jp-Notebook .jp-Cell")
     page = seen.page
     wait_for_kernel(page)
+    page.evaluate(WAIT_FOR_WIDGETS)
     address = page.url
     left, right, editor, alone = map(page.locator, [".t-left", ".t-right", ".t-editor", ".t-page"])
 

@@ -7,8 +7,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from visits import PATIENCE_MS, catch_up, new_page
+
 SIGN, FAILED, RESULT = "#ivexpm-loading", "#ivexpm-loading.failed", ".ivexpm-result td"
-PATIENCE = 120_000
 STARVED_SECONDS = 4.5  # nbclient and the widget manager each give up after 4 s.
 # Holds up the browser for longer than anywidget waits, just as the first widget loads its code.
 BUSY_BROWSER = """
@@ -44,15 +45,16 @@ def first_kernel(server):
 
 
 def check_it_works(page):
-    page.wait_for_selector(RESULT, timeout=PATIENCE)
+    page.wait_for_selector(RESULT)
     expect(page.locator(SIGN)).to_have_count(0)
+    catch_up(page)
     before = page.locator(RESULT).first.inner_text()
     page.locator(".ivexpm-cell input").first.fill("-12")
     expect(page.locator(RESULT).first).not_to_have_text(before)
 
 
 def check_failure(page, reason):
-    expect(page.locator(FAILED)).to_contain_text(reason, timeout=PATIENCE)
+    expect(page.locator(FAILED)).to_contain_text(reason)
     expect(page.get_by_role("button", name="Try again")).to_be_visible()
 
 
@@ -64,7 +66,7 @@ def hold(page, pattern):
 
 
 def wait_for_first(page, held):
-    for _ in range(PATIENCE // 100):
+    for _ in range(PATIENCE_MS // 100):
         if held:
             return held[0]
         page.wait_for_timeout(100)
@@ -73,7 +75,7 @@ def wait_for_first(page, held):
 
 @pytest.fixture
 def page(browser):
-    page = browser.new_page()
+    page = new_page(browser)
     yield page
     page.context.close()
 
@@ -89,9 +91,9 @@ def test_a_starved_server_shows_loading_and_then_the_explorer(own_server, page):
         expect(page.locator(SIGN)).to_contain_text("Starting the explorer")
 
     # Now the kernel gets no time to send its widgets.
-    with page.expect_websocket(timeout=PATIENCE) as opened:
+    with page.expect_websocket() as opened:
         pass
-    opened.value.wait_for_event("framesent", timeout=PATIENCE)
+    opened.value.wait_for_event("framesent")
     with starved(kernel):
         time.sleep(STARVED_SECONDS)
         expect(page.locator(f"{SIGN}:not(.failed), {RESULT}").first).to_be_visible()
@@ -111,7 +113,7 @@ def test_the_sign_needs_no_other_file_and_a_missing_one_is_reported(app_url, pag
 
 def test_kernels_that_die_are_reported_and_a_retry_works(own_server, page):
     page.goto(f"{own_server.url}#kept", wait_until="commit")
-    for _ in range(PATIENCE // 50):
+    for _ in range(PATIENCE_MS // 50):
         if page.locator(FAILED).count():
             break
         for kernel in own_server.process.children():
@@ -137,11 +139,15 @@ def test_kernels_that_die_are_reported_and_a_retry_works(own_server, page):
 
 def test_a_queue_is_announced_and_a_lost_server_reported(own_server, visit):
     first = visit(own_server.url, ready=SIGN)
-    kernel = first_kernel(own_server)
-    with starved(kernel):
-        second = visit(own_server.url, ready=SIGN)
-        expect(second.page.locator(SIGN)).to_contain_text("2 visitors are waiting")
-        for process in (*own_server.process.children(), own_server.process):
-            process.kill()
+    first_kernel(own_server).suspend()
+    second = visit(own_server.url, ready=SIGN)
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while "2 visitors are waiting" not in second.page.locator(SIGN).inner_text():
+        assert time.monotonic() < deadline, "the queue was never announced"
+        for kernel in own_server.process.children():  # With more cores, a second one starts.
+            kernel.suspend()
+        second.page.wait_for_timeout(50)
+    for process in (own_server.process, *own_server.process.children()):
+        process.kill()
     for visitor in (first, second):
         check_failure(visitor.page, "server does not answer")

@@ -4,17 +4,15 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pytest
+from playwright.sync_api import expect
 
 import ivexpm
 from ivexpm_explorer.session.saved import from_json, to_link
 from ivexpm_explorer.session.state import Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from visits import catch_up
 
 CELLS, ENTRIES, NOTICE = ".ivexpm-cell input", ".ivexpm-result td", ".ivexpm-offline"
 TIME, RESULTS = ".ivexpm-time .ivexpm-number input", ".ivexpm-results"
-RELOAD_MS = 90_000
 START = Settings((("0", "1"), ("0", "[-3, -2]")))
 RECORD_SOCKETS = """
 window.sockets = [];
@@ -25,9 +23,10 @@ WebSocket.prototype.send = function (data) { window.sockets.push(this); send.cal
 
 def expect_result(page, text, t=1):
     result = ivexpm.expm(ivexpm.parse(text), t, "scaling-squaring")
-    expect(page.locator(ENTRIES).first).to_have_text(result.entry_text(0, 0), timeout=RELOAD_MS)
+    expect(page.locator(ENTRIES).first).to_have_text(result.entry_text(0, 0))
     expect(page.locator(NOTICE)).to_have_count(0)
     expect(page.locator(RESULTS)).to_have_css("opacity", "1")
+    catch_up(page)
 
 
 def expect_offline(page):
@@ -47,7 +46,7 @@ def kernel_process(server, page):
 
 def test_a_paused_and_then_killed_kernel(visit, own_server):
     page = visit(f"{own_server.url}#{to_link(START)}").page
-    expect(page.locator(CELLS)).to_have_count(4)
+    expect_result(page, "0 1; 0 [-3, -2]")
     kernel = kernel_process(own_server, page)
     kernel.suspend()
     try:
@@ -96,11 +95,11 @@ def test_a_culled_kernel_and_a_matrix_too_large_for_a_link(app):
 
 def test_a_dropped_socket_and_a_stopped_server(visit, own_server):
     page = visit(f"{own_server.url}#{to_link(START)}").page
-    expect(page.locator(CELLS)).to_have_count(4)
+    expect_result(page, "0 1; 0 [-3, -2]")
     page.evaluate(f"() => {{ {RECORD_SOCKETS} }}")
     page.locator(CELLS).first.fill("2")
     page.wait_for_function("window.sockets.length")
-    with page.expect_event("load", timeout=RELOAD_MS):
+    with page.expect_event("load"):
         page.locator(CELLS).first.evaluate(
             """(box) => {
                 window.sockets[0].addEventListener("close", () => {
@@ -115,6 +114,7 @@ def test_a_dropped_socket_and_a_stopped_server(visit, own_server):
 
     page.get_by_role("navigation").get_by_text("Simulate").click()
     expect(page.locator(".ivexpm-stability")).to_contain_text("Proved unstable")
+    catch_up(page)
     own_server.process.terminate()
     own_server.process.wait(60)
     expect_offline(page)

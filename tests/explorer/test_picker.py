@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from ivexpm import IvexpmError, parse
 from ivexpm.formats import parse_cells
@@ -25,7 +26,7 @@ def npz(**arrays):
 
 def ask(toolbar, data=b"", **request):
     toolbar.handle({"size": len(data), **request}, [data])
-    assert toolbar.wait(60)
+    assert toolbar.wait(300)
 
 
 def test_the_default_is_taken_and_the_others_are_listed():
@@ -63,8 +64,6 @@ def test_a_paste_is_told_what_it_can_do():
 
 
 def test_choosing_in_the_browser(app):
-    from playwright.sync_api import expect
-
     page = app.page
     picker, first = page.locator(".ivexpm-picker"), page.locator(".ivexpm-cell input").first
     expect(picker).to_be_hidden()

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
+from visits import Visit, catch_up, turn_to, wait_for_results
+
 LESSON = """
 from ivexpm_explorer.lessons import *
 def scene(value):
@@ -25,16 +27,13 @@ TUBE = "y in [-0.333334, 0.333334]"
 def touch_page(browser, serve, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lessons")
     (folder / "trial.py").write_text(LESSON)
-    page = browser.new_page(viewport={"width": 700, "height": 500}, has_touch=True)
-    errors = []
-    page.on("pageerror", lambda error: errors.append(str(error)))
-    page.goto(serve("--preheat=0", "--lessons", str(folder)), timeout=90_000)
-    page.locator("nav").get_by_text("Lessons", exact=True).click(timeout=90_000)
-    page.get_by_role("button", name="Trial").click()
-    yield page
-    page.goto("about:blank")
-    page.close()
-    assert errors == []
+    url = serve("--preheat=0", "--lessons", str(folder))
+    visit = Visit.open(browser, url, viewport={"width": 700, "height": 500}, has_touch=True)
+    turn_to(visit.page, "Lessons").get_by_role("button", name="Trial").press("Enter")
+    wait_for_results(visit.page)
+    yield visit.page
+    visit.leave()
+    assert visit.errors == []
 
 
 @pytest.fixture
@@ -45,6 +44,7 @@ def area(touch_page):
     expect(ticks(touch_page)).to_have_text(["0", "20", "40", "60", "80", "100"])
     expect(found).to_have_text("")
     found.evaluate("area => area.scrollIntoView({block: 'center'})")
+    catch_up(touch_page)
     return found
 
 
@@ -94,6 +94,7 @@ def test_zoom_pan_and_reset(area):
     page.mouse.wheel(0, -100)
     page.keyboard.up("Control")
     expect(tick(page, "100")).to_have_count(0)
+    catch_up(page)
     page.mouse.down()
     page.mouse.move(*at(area, 0.1, 0.5), steps=3)
     page.mouse.up()
@@ -101,6 +102,7 @@ def test_zoom_pan_and_reset(area):
     expect(tick(page, "20")).to_have_count(0)
     page.get_by_role("button", name="Reset the zoom").click()
     expect(tick(page, "0")).to_have_count(1)
+    catch_up(page)
     swipe(area, (0.45, 0.5, 0.3, 0.5), (0.55, 0.5, 0.7, 0.5))
     expect(tick(page, "45")).to_have_count(1)
 
@@ -111,6 +113,7 @@ def test_a_zoomed_figure_lets_the_page_scroll(area, by):
     area.press("+")
     expect(tick(page, "100")).to_have_count(0)
     expect(ticks(page).filter(has_text="e+")).to_have_count(0)  # bqplot's labels, before ours
+    catch_up(page)
     before, top = sorted(ticks(page).all_text_contents()), area.bounding_box()["y"]
     if by == "wheel":
         page.mouse.move(*at(area, 0.5, 0.5))

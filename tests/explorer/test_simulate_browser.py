@@ -3,12 +3,11 @@
 import re
 from pathlib import Path
 
-import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.session.saved import from_link, to_link
 from ivexpm_explorer.session.state import Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
+from visits import catch_up, unfold
 
 CELLS = ".ivexpm-cell input"
 PASTE = """(cell, text) => {
@@ -21,10 +20,10 @@ IS_WHOLE = """() => [...document.querySelectorAll(".ivexpm-grid, .ivexpm-cell in
     .every((box) => box.scrollWidth <= box.clientWidth)"""
 
 
-def test_limits_sliders_and_pasting(visit, app_url):
-    link = to_link(Settings((("-1",),), page="simulate"))
-    app = visit(f"{app_url}#{link}", ready=".ivexpm-stability p")
+def test_limits_sliders_and_pasting(app):
+    app.arrive_by(to_link(Settings((("-1",),), page="simulate")))
     page, verdict = app.page, app.page.locator(".ivexpm-stability")
+    expect(verdict.locator("p").first).to_be_visible()
     limits = page.get_by_label("Limits on y")
     expect(limits).to_be_hidden()
     page.locator(".ivexpm-examples select").select_option(label="Supply filter at switch-on")
@@ -44,7 +43,7 @@ def test_limits_sliders_and_pasting(visit, app_url):
     typed = definitions.input_value()
     page.get_by_role("slider", name="Tolerance of Co").press("ArrowRight")
     expect(definitions).to_have_value(typed.replace("20%", "25%"))
-    page.get_by_role("button", name="Undo").click()
+    page.get_by_role("button", name="Undo").press("Enter")
     expect(definitions).to_have_value(typed)
 
     rows = ["0 0 1 0", "0 0 0 1", "-(k1+k2+k3)/mass (k2+k3)/mass -c1/mass 0", "q -q 0 -(c1+c2)"]
@@ -55,11 +54,12 @@ def test_limits_sliders_and_pasting(visit, app_url):
     assert app.errors == []
 
 
-def test_the_spring_of_the_readme_is_proved_on_a_fresh_page(app):
+def test_the_spring_of_the_readme_is_proved_on_a_fresh_page(visit, app_url):
+    app = visit(app_url)
     readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
     line, spring = re.search(r'(.*System\.parse\("(.*)"\))', readme).groups()
     page, verdict = app.page, app.page.locator(".ivexpm-stability")
-    page.get_by_text("Paste a matrix").click()
+    unfold(page, "Paste a matrix")
     page.get_by_label("Matrix as text").fill(spring)
     page.get_by_role("button", name="Use this matrix").click()
     fields = {"Inputs u": "± 0.1", "Limits on y": "+-0.75", "End time": "60"}
@@ -69,8 +69,10 @@ def test_the_spring_of_the_readme_is_proved_on_a_fresh_page(app):
                 label="Supply filter at switch-on"
             )
             expect(page.get_by_label("Start x(0)")).to_have_value("0 0")
+            catch_up(page)
             page.locator(f"{CELLS}:visible").last.evaluate(PASTE, pasted)
         expect(page.get_by_label("B", exact=True)).to_have_value("0; k")
+        catch_up(page)
         for label, text in fields.items():
             expect(page.get_by_label(label)).to_have_value("")
             page.get_by_label(label).fill(text)

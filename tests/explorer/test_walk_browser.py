@@ -1,21 +1,20 @@
 """A student steps through "Where dependency happens", in Chromium."""
 
-import pytest
+from playwright.sync_api import expect
 
 from ivexpm_explorer.session.saved import to_link
 from ivexpm_explorer.session.state import Settings
-
-expect = pytest.importorskip("playwright.sync_api").expect
-Axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe
+from visits import catch_up, serious_findings
 
 
-def test_the_steps_are_walked(visit, app_url):
-    link = to_link(Settings((("0", "1"), ("0", "[-3, -2]")), method="auto"))
-    page = visit(f"{app_url}#{link}").page
+def test_the_steps_are_walked(app):
+    app.arrive_by(to_link(Settings((("0", "1"), ("0", "[-3, -2]")), method="auto")))
+    page = app.page
     panel, heading = page.locator(".ivexpm-fold-walk"), page.locator(".ivexpm-walk-heading")
 
     def press(name):
         panel.get_by_role("button", name=name).press("Enter")
+        catch_up(page)
 
     press("Where dependency happens")
     expect(heading).to_contain_text("Step 1 of 2")
@@ -28,9 +27,7 @@ def test_the_steps_are_walked(visit, app_url):
     expect(panel).to_contain_text("a₂₂ = −3")
     expect(panel).to_contain_text("a₂₂ = −2")
     expect(panel.locator(".ivexpm-walk-working").first).to_contain_text("end of X")
-    expect(page.locator(".ivexpm-results")).to_have_css("opacity", "1")
-    findings = Axe().run(page, context=".ivexpm-walk").response["violations"]
-    assert [x["id"] for x in findings if x["impact"] in ("serious", "critical")] == []
+    assert serious_findings(page, ".ivexpm-walk") == []
 
     panel.get_by_role("slider").press("Home")
     expect(heading).to_contain_text("Step 1 of")
