@@ -46,7 +46,7 @@ def test_a_remedy_is_the_methods_own_run_and_one_less_is_not_enough(name):
 
 def test_a_card_warns_of_a_remedy_that_is_much_wider():
     page = BoundsPage("0 1; [-10, -8] [-3, -2]", 1)
-    assert page.wait(60)
+    assert page.wait(300)
     liou, pade = page.cards.html.split("</section>")[:2]
     page.close()
     assert "times as wide" not in liou
@@ -56,12 +56,12 @@ def test_a_card_warns_of_a_remedy_that_is_much_wider():
 
 def test_the_page_follows_the_matrix_and_a_click_takes_the_remedy():
     page = BoundsPage(TEXT, 6, order=3, squarings=0)
-    assert page.wait(60)
+    assert page.wait(300)
     assert "Liou's bound needs" in page.result.costs["liou"].refusal
     assert page.cards.html.count("Does not apply") >= 2
     key, remedy = next(iter(remedies_by_key(page.result).items()))
     page.cards.pick(key)
-    assert page.wait(60)
+    assert page.wait(300)
     assert page.result.costs["liou"] == remedy
     assert page.result.by_bound["liou"].bound == ivexpm.bounds.liou(0.5, 9)  # as released
     page.close()

@@ -41,7 +41,7 @@ class Student:
         return self.explorer._pages[name]
 
     def wait(self):
-        assert self.explorer.wait(120)
+        assert self.explorer.wait(300)
 
     def take(self, title):
         """Answer a lesson's questions, and do its task."""

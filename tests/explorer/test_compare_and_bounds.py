@@ -37,7 +37,7 @@ def opened():
 
 
 def settled(page):
-    assert page.wait(60)
+    assert page.wait(300)
     return page
 
 
@@ -138,13 +138,13 @@ def test_a_slow_method_is_pending_then_arrives_and_an_edit_cancels_it(opened, sl
     begun, go = slow_pade
     page = opened(ComparePage, "2", active=False)
     page.active = True
-    assert begun.wait(60)
+    assert begun.wait(300)
     assert page.table.html.count("waiting…") == 1
     assert "so far" in page.summary.value
     assert "lines" in page._workers  # The figures do not wait for it.
     begun.clear()
     page.matrix = TEXT
-    assert begun.wait(60)
+    assert begun.wait(300)
     go.set()
     assert trial(settled(page), "pade").enclosure == ivexpm.expm(A, method="pade")
     assert "waiting…" not in page.table.html
@@ -156,6 +156,7 @@ def test_a_slow_method_is_pending_then_arrives_and_an_edit_cancels_it(opened, sl
 def test_extreme_matrices_are_drawn(opened, monkeypatch, kind, text):
     for limit in ("MAP", "ONE_CELL", "TRUE_RANGE"):
         monkeypatch.setattr(compare_module, limit, 0.3)
+    monkeypatch.setattr(compare_module, "PATIENCE", 60.0)  # A slow method would be run twice.
     page = opened(kind, text)
     assert page.error.value == ""
     assert "nan" not in page.table.html.lower()

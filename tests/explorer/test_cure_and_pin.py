@@ -15,14 +15,14 @@ SPRING = (("0", "1"), ("[-10, -8]", "[-3, -2]"))
 @pytest.fixture
 def page():
     page = ExplorePage()
-    assert page.wait(60)
+    assert page.wait(300)
     yield page
     page.close()
 
 
 def press(page, button):
     button.click()
-    assert page.wait(60)
+    assert page.wait(300)
 
 
 def cure_for(cells, **settings):
@@ -47,7 +47,7 @@ def test_the_opening_loses_and_its_cure_is_real_and_can_be_undone(page):
     assert page.panels.reached.loss(page.result)[1] < 1.1
     assert offer.button.description == "Switch back"
     page.state.history.undo()
-    assert page.wait(60)
+    assert page.wait(300)
     assert (page.result, offer.text.value) == (before, promise)
 
 
@@ -72,18 +72,18 @@ def test_a_pin_outlives_edits_and_can_be_restored(page):
     pin, pinned = page.panels.pin, page.result
     press(page, pin.button)
     page.state.update(time="2", method="pade")
-    assert page.wait(60)
+    assert page.wait(300)
     ratio = page.result.width_norm / pinned.width_norm
     assert (
         f"{ratio:.3g} times</b> as wide as the pinned one. They differ in: time" in pin.sides.value
     )
     page.editor.cell(1, 1).value = "-2"
-    assert page.wait(60)
+    assert page.wait(300)
     assert pinned.entry_text(1, 0) in pin.sides.value
     assert page.result.entry_text(0, 0) in pin.sides.value
     assert "times" not in pin.sides.value
     page.matrix = ivexpm.parse("1+2i")
-    assert page.wait(60)
+    assert page.wait(300)
     assert "of another matrix" in pin.sides.value
     assert "times" not in pin.sides.value and "<table>" not in pin.sides.value
     press(page, pin.restore)

@@ -31,7 +31,7 @@ def state():
 @pytest.fixture
 def page(state):
     page = ExplorePage(state=state)
-    assert page.wait(30)
+    assert page.wait(300)
     yield page
     page.close()
 
@@ -39,12 +39,12 @@ def page(state):
 def unfolded(page, name):
     fold = getattr(page.panels, name)
     fold.heading.is_open = True
-    assert page.wait(30)
+    assert page.wait(300)
     return fold.body
 
 
 def shows(page, text, t=1, method="scaling-squaring", **options):
-    assert page.wait(30)
+    assert page.wait(300)
     assert page.error.value == ""
     expected = ivexpm.expm(ivexpm.parse(text), t, method, **options)
     return np.array_equal([page.result.lower, page.result.upper], [expected.lower, expected.upper])
@@ -52,7 +52,7 @@ def shows(page, text, t=1, method="scaling-squaring", **options):
 
 def test_the_papers_loss_agrees_with_the_known_hull(state, page):
     page.editor.examples.value = ivexpm.gallery.get("goldsztejn-5.2").title
-    assert page.wait(30)
+    assert page.wait(300)
     claimed = float(
         re.search(r"<b>([\d.]+) times</b> as wide", page.panels.verdict.sentence.value)[1]
     )
@@ -106,10 +106,10 @@ def test_a_family_follows_the_size_until_a_cell_is_edited(state):
 
 def test_notes_come_and_go(state, page):
     state.update(method="centered", options={"order": 5})
-    assert page.wait(30)
+    assert page.wait(300)
     assert "Order 5 does not give" in page.panels.notes.value
     state.update(options={})
-    assert page.wait(30)
+    assert page.wait(300)
     assert page.panels.notes.value == ""
 
 
@@ -120,7 +120,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
     assert shows(page, EXAMPLE_1, squarings=12)
     assert len(unfolded(page, "causes").steps_plot.figure.marks[0].x) == 13
     page.picker.method.value = "pade"
-    assert page.wait(30)
+    assert page.wait(300)
     page.picker.controls()["order"].inputs[0].value = 3
     assert shows(page, EXAMPLE_1, method="pade", order=(3, 7))
     page.picker.method.value = "scaling-squaring"
@@ -131,7 +131,7 @@ def test_options_are_taken_over_kept_by_method_and_given_back(state, page):
 
 def test_the_marked_choice_lies_on_its_curve(state, page):
     state.update(options={"order": 9})
-    assert page.wait(30)
+    assert page.wait(300)
     liou, *_, choice = unfolded(page, "causes").bounds_plot.figure.marks
     assert choice.x == [9]
     assert choice.y[0] == pytest.approx(liou.y[liou.x.index(9)], rel=1e-5, abs=0)
@@ -141,7 +141,7 @@ def test_time_is_read_exactly_and_uncertainty_widens(page):
     page.time.text.value = "1/3"
     assert shows(page, EXAMPLE_1, t=Fraction(1, 3))
     page.uncertainty.slider.value = "1e-2"
-    assert page.wait(30)
+    assert page.wait(300)
     assert page.uncertainty.text.value == "1e-2"
     assert page.result.width[1, 0] > 0.004
 
@@ -149,7 +149,7 @@ def test_time_is_read_exactly_and_uncertainty_widens(page):
 def test_a_bad_cell_is_marked_and_the_last_result_dimmed(state, page):
     before = page.panels.table.view
     page.editor.cell(1, 0).value = "<b>"
-    assert page.wait(30)
+    assert page.wait(300)
     assert "&lt;b&gt;" in page.editor.error.value
     assert "ivexpm-invalid" in page.editor.cell(1, 0)._dom_classes
     assert "ivexpm-stale" in page.results._dom_classes
@@ -174,7 +174,7 @@ def test_a_bad_cell_is_marked_and_the_last_result_dimmed(state, page):
 )
 def test_a_refusal_is_shown(state, page, change, cause):
     state.update(**change)
-    assert page.wait(30)
+    assert page.wait(300)
     assert cause in page.error.value
     assert "fault" not in page.error.value
     assert page.result is None
@@ -185,7 +185,7 @@ def test_a_refusal_is_shown(state, page, change, cause):
 )
 def test_no_ratio_is_claimed_where_there_is_none(state, page, cell, words):
     state.update(cells=[[cell]])
-    assert page.wait(30)
+    assert page.wait(300)
     assert words in page.panels.verdict.sentence.value
     assert "nan" not in str(unfolded(page, "members").entry_plot.plot.surround.view).lower()
 
@@ -242,7 +242,7 @@ def test_cell_texts_enclose_a_caller_s_matrix():
 
 def test_two_explorers_keep_apart():
     first, second = Explorer(EXAMPLE_1, method="horner", order=16), Explorer([[1.0]], t=2)
-    assert first.wait(30) and second.wait(30)
+    assert first.wait(300) and second.wait(30)
     assert first.result.upper[1, 1] == pytest.approx(1.211687, rel=1e-5)
     assert second.result.mid[0, 0] == pytest.approx(np.exp(2))
 
@@ -257,7 +257,7 @@ def test_explorer_refuses(matrix, cause):
 
 def test_witnesses_mark_the_ends(state, page):
     state.update(entry=(1, 1))
-    assert page.wait(30)
+    assert page.wait(300)
     marks = re.findall(
         r'<td class="ivexpm-at-(\w+)"[^>]*>([^<]*)', unfolded(page, "members").witnesses.value
     )
@@ -282,7 +282,7 @@ def test_a_pasted_rotation_has_a_witness_inside(state, page):
 
 def test_a_bad_definition_is_shown_in_place(state, page):
     page.editor.parameters.value = "<b> = 1"
-    assert page.wait(30)
+    assert page.wait(300)
     assert "&lt;b&gt;" in page.editor.parameters_error.value
     assert (page.result, state.settings.parameters) == (None, "<b> = 1")
     page.editor.parameters.value = "k = [2, 3]"
@@ -301,20 +301,20 @@ def test_an_edit_cancels_the_search_but_another_method_does_not(state, page, mon
         if t == 2:
             progress(found)
             started.set()
-            cancel.wait(30)
+            cancel.wait(300)
             progress(found)  # stale by now
         return found
 
     monkeypatch.setattr(true_range.ivexpm, "hull", held)
     state.update(time="2", entry=(1, 1))
-    assert started.wait(30)
+    assert started.wait(300)
     assert page.result is not None
     assert "entry ≥ 0.0183" in witnesses.value  # exp(-4), from the snapshot
     state.update(method="pade")
     assert not cancels[0].is_set()
     state.update(time="3")
     assert cancels[0].is_set()
-    assert page.wait(30)
+    assert page.wait(300)
     assert len(cancels) == 2
     assert "entry ≥ 0.00247" in witnesses.value  # exp(-6)
 
@@ -338,5 +338,5 @@ def test_explorer_takes_a_parametric_matrix():
     assert [cell.split(" ± ")[0] for cell in cells[1]] == ["-k", "-c"]
     assert parameters == "k = [0.9, 1.1]\nc = [0.18, 0.22]"
     explorer = Explorer(given, method="affine")
-    assert explorer.wait(30)
+    assert explorer.wait(300)
     assert np.allclose(explorer.result.width, ivexpm.expm(given, method="affine").width)

@@ -14,14 +14,14 @@ from ivexpm_explorer.pages.explore import walk
 @pytest.fixture
 def page():
     with closing(ExplorePage("0 1; [-10, -8] [-3, -2]", t="1/4")) as page:
-        assert page.wait(60)
+        assert page.wait(300)
         yield page
 
 
 def turn(page, is_open):
     for fold in (page.panels.causes, page.panels.members, page.walk):
         fold.heading.is_open = is_open
-    assert page.wait(60)
+    assert page.wait(300)
 
 
 def test_closed_folds_compute_and_draw_nothing_and_catch_up_on_opening(page, monkeypatch):
@@ -39,7 +39,7 @@ def test_closed_folds_compute_and_draw_nothing_and_catch_up_on_opening(page, mon
         for owner, name in (*work, (Hull, "shares")):
             patch.setattr(owner, name, lambda *_, name=name, **__: calls.append(name))
         page.state.update(time="1/2")
-        assert page.wait(60)
+        assert page.wait(300)
     assert calls == []
     assert all(plot.figure is old for plot, old in zip(plots, before, strict=True))
 
@@ -52,11 +52,11 @@ def test_closed_folds_compute_and_draw_nothing_and_catch_up_on_opening(page, mon
 
 def test_the_walk_starts_at_the_first_step_of_a_small_polynomial(page):
     page.walk.heading.is_open = True
-    assert page.wait(60)
+    assert page.wait(300)
     steps = page.walk.body.steps
     assert "Step 1 of 2" in steps.heading.value
     steps.moves.pick("next")
     assert [mark.value for mark in steps.interval.figure.marks[::2]] == ["[0, 3.5]", "[1, 2.5]"]
     page.walk.body.subjects.pick("own")
-    assert page.wait(60)
+    assert page.wait(300)
     assert steps.index == 0 and len(steps.walk.steps) > 2

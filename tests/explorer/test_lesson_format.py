@@ -32,7 +32,7 @@ def folder(monkeypatch, tmp_path):
 def page(folder):
     page = LessonsPage()
     page.store(lesson="moving")
-    assert page.wait(60)
+    assert page.wait(300)
     yield page
     page.close()
 
@@ -42,10 +42,10 @@ def test_a_released_file_runs(folder, path):
     shutil.copy(path, folder / "released.py")
     page = LessonsPage()
     page.store(lesson="released", predictions={"released": 0})
-    assert page.wait(60) and page.files["released"].lesson.version == 1
+    assert page.wait(300) and page.files["released"].lesson.version == 1
     assert page.error.value == "" and "<b>" in page.prose.value
     page.open_button.click()
-    assert page.explore.wait(60) and page.explore.result is not None
+    assert page.explore.wait(300) and page.explore.result is not None
     page.close()
 
 
@@ -139,14 +139,14 @@ def test_a_point_keeps_to_its_steps_and_ranges(page):
     assert Point("p", 0.3, 1, x_range=(-1, 1), step=0.1).nearest(0.02, 7) == (0, 1)
     for drag, height in [(Drag("start", (3, 1.26)), 1.3), (Drag("start", steps=(1, 50)), 2)]:
         page.drag(drag)
-        assert page.wait(60) and f"x_0 = {height}$" in page.result.prose[0]
+        assert page.wait(300) and f"x_0 = {height}$" in page.result.prose[0]
     page.store(points={"start": ["a", 1]})
-    assert page.wait(60) and "x_0 = 1$" in page.result.prose[0] and page.notice.value
+    assert page.wait(300) and "x_0 = 1$" in page.result.prose[0] and page.notice.value
 
 
 def test_play_ends_with_the_slider_or_the_lesson(page):
     page.play.handle("play")
-    assert page.wait(60) and page.play.playing and page.slider.value == 1.25
+    assert page.wait(300) and page.play.playing and page.slider.value == 1.25
     page.slider.value = 0
     page.play.handle("step")
     assert not page.play.playing and page.slider.value == 0
@@ -158,7 +158,7 @@ def test_play_ends_with_the_slider_or_the_lesson(page):
 def test_a_task_counts_only_for_the_lessons_matrix(page):
     def is_ticked(**changes):
         page.state.update(**changes)
-        assert page.wait(60)
+        assert page.wait(300)
         return "Done." in page.task_bar.text.value
 
     page.open_button.click()

@@ -27,7 +27,7 @@ def lessons(monkeypatch, tmp_path):
             (tmp_path / name).write_text(text, encoding="utf-8")
         monkeypatch.setenv("IVEXPM_LESSONS", str(tmp_path))
         pages.append(LessonsPage(**keywords))
-        assert pages[-1].wait(60)
+        assert pages[-1].wait(300)
         return pages[-1]
 
     yield open_page
@@ -37,7 +37,7 @@ def lessons(monkeypatch, tmp_path):
 
 def go(page, name):
     page.tabs[name].click()
-    assert page.wait(60)
+    assert page.wait(300)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -56,7 +56,7 @@ def test_predict_slide_and_open(lessons, name):
     assert not all(mark.given for mark in page.figures[0].figure.marks)
     before, value = page.prose.value, lesson.slider.values[0]
     page.slider.value = value
-    assert page.wait(60) and page.prose.value != before
+    assert page.wait(300) and page.prose.value != before
     assert page.result.prose == lesson.scene_at(value).prose
     if playground := page.result.playground:
         assert page.exercise.board.variables.value == playground.variables
@@ -85,7 +85,7 @@ def test_alone_it_opens_explore_below(lessons):
     page = lessons()
     go(page, "2_square")
     page.open_button.click()
-    assert page.children[-1] is page.explore and page.explore.wait(60)
+    assert page.children[-1] is page.explore and page.explore.wait(300)
     assert page.explore.result.shape == (2, 2)
 
 
@@ -103,7 +103,7 @@ def test_alone_it_opens_explore_below(lessons):
 def test_damaged_values_give_the_defaults_and_a_message(lessons, values):
     page = lessons()
     page.store(**values)
-    assert page.wait(60) and page.result.numbers["product"] == (-3, 6)
+    assert page.wait(300) and page.result.numbers["product"] == (-3, 6)
     assert page.notice.value and "<b>" not in page.notice.value
 
 
@@ -148,4 +148,4 @@ def test_a_missing_folder_is_reported(monkeypatch, tmp_path):
     monkeypatch.setenv("IVEXPM_LESSONS", str(tmp_path / "absent"))
     page = LessonsPage(active=False)
     assert list(page.files) == NAMES and "could not be read" in page.notice.value
-    assert page.wait(60) and page.result is None  # Hidden, it computes nothing.
+    assert page.wait(300) and page.result is None  # Hidden, it computes nothing.

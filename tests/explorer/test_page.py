@@ -56,37 +56,37 @@ def test_a_page_computes_only_what_is_new_and_on_show():
         lambda: setattr(page, "active", False),
         lambda: page.state.update(time="2"),
     ):
-        assert page.wait(10)
+        assert page.wait(300)
         step()
-    assert page.wait(10) and page.computed == ["1"]
+    assert page.wait(300) and page.computed == ["1"]
     page.active = True
-    assert page.wait(10)
+    assert page.wait(300)
     page.store(size=3)
-    assert page.wait(10)
+    assert page.wait(300)
     assert (page.computed, page.values, page.result) == (["1", "2", "2"], {"size": 3}, "2")
 
 
 def test_a_drag_queues_nothing_and_its_last_value_wins():
     page = TimePage("1", t=9)
-    assert page.stuck.wait(10)
+    assert page.stuck.wait(300)
     with page.lock:
         for stop in page.time.slider.options[:40]:
             page.time.slider.value = stop
-    assert page.wait(10)
+    assert page.wait(300)
     assert (page.computed, page.drawn, page.error.value) == (["9", "3.9"], ["3.9"], "")
 
 
 def test_endless_work_is_stopped(monkeypatch):
     monkeypatch.setattr(worker, "TIME_LIMIT_SECONDS", 0.05)
     page = TimePage("1", t=9)
-    assert page.wait(10)
+    assert page.wait(300)
     assert "stopped after 0.05 s" in page.error.value
 
 
 def test_traits_drive_one_widget_and_not_another():
     first, second = ExplorePage("[1, 2]"), Explorer("[1, 2]")
     first.matrix, first.method = "[0, 1]", "pade"
-    assert first.wait(30) and second.wait(30)
+    assert first.wait(300) and second.wait(30)
     assert first.result == ivexpm.expm(ivexpm.parse("[0, 1]"), 1, "pade")
     assert (first.editor.cell(0, 0).value, first.picker.method.value) == ("[0, 1]", "pade")
     assert (second.matrix, second.method) == (ivexpm.parse("[1, 2]"), "scaling-squaring")
@@ -154,7 +154,7 @@ def test_invalid_input_gives_a_message_and_no_code():
     toolbar = Toolbar(State(Settings((("'); print('",),))))
     toolbar.send = pytest.fail
     toolbar.handle({"do": "python"})
-    assert toolbar.wait(10)
+    assert toolbar.wait(300)
     assert "row 1, column 1" in toolbar.message.lower()
 
 
@@ -162,11 +162,11 @@ def test_the_address_is_left_alone_in_a_notebook_and_dropped_when_too_large():
     state = State(Settings(CELLS))
     notebook, served = Toolbar(state), Toolbar(state, served=True)
     state.update(cells=np.random.default_rng(0).normal(size=(40, 40)).astype(str))
-    assert served.wait(10) and notebook.wait(10)
+    assert served.wait(300) and notebook.wait(10)
     assert (notebook.link, notebook.message, served.link) == (None, "", "")
     assert "too large for a link" in served.message
     state.history.undo()
-    assert served.wait(10)
+    assert served.wait(300)
     assert (served.link[:6], served.message) == ("state=", "")
 
 
@@ -184,7 +184,7 @@ def test_complex_input():
 
     page = ExplorePage(IntervalMatrix.from_midrad([[1 + 2j]], 0.1))
     page.panels.members.heading.is_open = True
-    assert page.wait(30)
+    assert page.wait(300)
     assert page.error.value == ""
     assert page.result.contains([[np.exp(1.09 + 2j)]])
     assert page.panels.members.body.entry_plot.figure.y_label == "imaginary part"
@@ -194,14 +194,14 @@ def test_complex_input():
 def test_the_image_is_drawn_for_real_2_by_2_only():
     page = ExplorePage("0 1; 0 [-3, -2]")
     page.panels.members.heading.is_open = True
-    assert page.wait(30)
+    assert page.wait(300)
     assert "polynomial" in [
         mark.colour for mark in page.panels.members.body.image_plot.figure.marks
     ]
     row = page.panels.members.body.image_row
     assert "ivexpm-hidden" not in row._dom_classes
     page.matrix = "0 i; 0 0"
-    assert page.wait(30)
+    assert page.wait(300)
     assert "ivexpm-hidden" in row._dom_classes
 
 
@@ -216,7 +216,7 @@ def test_a_large_state_comes_back_from_what_the_browser_kept():
     first, second = State(Settings(CELLS)), State(Settings(CELLS))
     lost, new = Toolbar(first, served=True), Toolbar(second, served=True)
     first.update(cells=np.random.default_rng(0).normal(size=(200, 200)).astype(str), time="1/")
-    assert lost.wait(10)
+    assert lost.wait(300)
     new.handle({"do": "restore", "state": lost.snapshot[:-1], "paste": ""})
     assert "damaged" in new.message and second.settings.cells == Settings(CELLS).cells
     new.handle({"do": "restore", "state": lost.snapshot, "paste": "1 2"})

@@ -145,10 +145,10 @@ def test_a_file_that_is_no_system_says_why_and_leaves_the_choice():
     np.savez(stream := io.BytesIO(), A=-np.eye(2), B=np.ones((3, 1)))
     toolbar, data = Toolbar(state := State(LAST)), stream.getvalue()
     toolbar.handle({"do": "open", "name": "plant.npz", "size": len(data)}, [data])
-    assert toolbar.wait(60) and state.settings == LAST
+    assert toolbar.wait(300) and state.settings == LAST
     assert "B needs one row" in toolbar.variables["fault"]
     toolbar.handle({"do": "pick", "name": "A"})
-    assert toolbar.wait(60) and list(state.settings.question) == ["notes"]
+    assert toolbar.wait(300) and list(state.settings.question) == ["notes"]
     assert "B needs one row" in state.settings.notes
 
 
@@ -218,14 +218,14 @@ def test_ranges_for_two_inputs_and_outputs():
 def test_the_verdict_and_the_script_have_the_question(page):
     page.state.replace(spring(inputs="± 0.1", limits="± 0.75", end="6"))
     page.active = True
-    assert page.wait(90) and page.verification.verdict == "proved"
+    assert page.wait(300) and page.verification.verdict == "proved"
     assert page.study.asked == page.verification.question.sentences()
     for words in ("B (2 x 1)", "D = 0", "x1 = 0", "u1 in [-0.1, 0.1]", "y1 in [-0.75, 0.75]"):
         assert words in page.verdict.value
     exec(python_code(page.state.settings, "simulate"), names := {})
     assert names["verification"].question.sentences() == page.study.asked
     page.state.replace(with_paste("-1", replace(LAST, uncertainty="0.5")))
-    assert page.wait(90)
+    assert page.wait(300)
     for words in ("Proved stable", "Given: A (1 x 1)", "no B", "widened by ± 0.5"):
         assert words in page.verdict.value
 

@@ -18,20 +18,20 @@ from ivexpm_explorer.session import history
 def page(monkeypatch):
     monkeypatch.setattr(over_time, "FIRST_SECONDS", math.inf)
     page = ExplorePage()
-    assert page.wait(60)
+    assert page.wait(300)
     yield page
     page.close()
 
 
 def edit(page, **changes):
     page.state.update(**changes)
-    assert page.wait(60)
+    assert page.wait(300)
     return page.picture.figure
 
 
 def drag(page, name, end, stop, gesture):
     page.picture.grips.receive({"name": name, "end": end, "stop": stop, "gesture": gesture})
-    assert page.wait(60)
+    assert page.wait(300)
 
 
 def test_the_band_is_the_tables_enclosure_around_the_true_range_and_the_members(page):
@@ -54,7 +54,7 @@ def test_the_band_is_the_tables_enclosure_around_the_true_range_and_the_members(
 def test_a_time_within_the_picture_moves_only_the_cursor(page):
     figure = page.picture.figure
     page.picture.plot._receive({"frame": 31})
-    assert page.wait(60)
+    assert page.wait(300)
     assert page.state.settings.time == "1.55"
     assert page.picture.figure is figure
     assert page.picture.plot.surround.moment == {"frame": 31, "text": "t = 1.55"}

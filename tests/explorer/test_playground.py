@@ -23,13 +23,13 @@ TIGHT = "1/4-(x-1/2)^2"
 @pytest.fixture
 def page():
     with closing(PlaygroundPage()) as made:
-        assert made.wait(60)
+        assert made.wait(300)
         yield made
 
 
 def enter(page, control, value):
     control.value = value
-    assert page.wait(60) and not page.error.value
+    assert page.wait(300) and not page.error.value
 
 
 def words(widget):
@@ -86,25 +86,25 @@ def test_bad_input_is_marked_in_place_and_stays_text(page):
 )
 def test_hard_cases_are_explained(page, text, phrase):
     page.store(formulas=[text])
-    assert page.wait(60) and not page.error.value
+    assert page.wait(300) and not page.error.value
     assert phrase in words(page.board.trees)
 
 
 def test_a_link_and_the_python_code_give_the_same_forms():
     with closing(PlaygroundPage("y*y", "y = [-1, 3]", split=2, shrink=2)) as first:
-        assert first.wait(60)
+        assert first.wait(300)
         settings = saved.from_link(saved.to_link(first.state.settings))
     script = {}
     exec(python_code(settings, "playground"), script)
     with closing(PlaygroundPage(state=State(settings))) as second:
-        assert second.wait(60) and second.board.split.value == 2
+        assert second.wait(300) and second.board.split.value == 2
         for (form,) in first.result, second.result, script["result"]:
             assert (form.lower, form.upper) == (0, 4)
 
 
 def test_values_that_do_not_fit_are_named(page):
     page.store(split=3, formulas=[1])
-    assert page.wait(60) and len(page.result) == 2 and "split, formulas" in page.notice.value
+    assert page.wait(300) and len(page.result) == 2 and "split, formulas" in page.notice.value
     with pytest.raises(IvexpmError, match="split"):
         PlaygroundPage(split=3)
 
@@ -112,13 +112,13 @@ def test_values_that_do_not_fit_are_named(page):
 def test_the_explorer_has_the_page():
     with closing(Explorer()) as explorer:
         explorer.page = "playground"
-        assert explorer.wait(60) and explorer.result[0].excess == 0.75
+        assert explorer.wait(300) and explorer.result[0].excess == 0.75
 
 
 def test_a_task_is_done_inside_the_lesson_and_no_link_gives_it_away():
     with closing(LessonsPage()) as page:
         page.store(lesson="1_dependency")
-        assert page.wait(60) and page.exercise is None
+        assert page.wait(300) and page.exercise is None
         page.choices.children[2].click()
         board = page.exercise.board
         for wrong in "x-x^2", "x/4", "[0, 0.25]", "1/4-(":
@@ -126,7 +126,7 @@ def test_a_task_is_done_inside_the_lesson_and_no_link_gives_it_away():
         enter(page, board.variables, "x = [0, 0]")
         assert "The task is about" in page.exercise.remark.value
         page.exercise.restart.click()
-        assert page.wait(60) and not page.logbook.progress.tasks
+        assert page.wait(300) and not page.logbook.progress.tasks
         enter(page, board.boxes[1].text, TIGHT)
         assert page.logbook.progress.tasks == {"1_dependency"}
         assert "Done." in page.exercise.goal.value

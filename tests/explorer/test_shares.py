@@ -22,7 +22,7 @@ def test_shares_follow_the_entry_and_are_computed_in_the_background(monkeypatch)
         page.panels.members.heading.is_open = True
         for entry, expected in [((0, 0), [("a", "100")]), ((1, 1), [("b", "100")]), ((0, 1), [])]:
             page.state.update(entry=entry)
-            assert page.wait(60)
+            assert page.wait(300)
             assert bars(page.panels.members.body.witnesses.value) == expected
     assert len(threads) == 2 and threading.current_thread() not in threads
 

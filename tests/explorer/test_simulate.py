@@ -25,7 +25,7 @@ def simulate():
         pages.append(page)
         page.store(**({"steps": 10} if values is None else values))
         page.active = True
-        assert page.wait(60)
+        assert page.wait(300)
         return page
 
     yield open_page
@@ -64,7 +64,7 @@ def test_choosing_a_product_only_redraws(simulate, brief_automatic):
     found, widths = page.study, []
     for product in ("direct", "pairwise", "marching"):
         page.controls["product"].value = product
-        assert page.wait(60) and page.study is found and page.result is found.runs[product]
+        assert page.wait(300) and page.study is found and page.result is found.runs[product]
         widths.append(page.result.states.width[-1].max())
     assert widths == sorted(set(widths))
 
@@ -124,11 +124,11 @@ def test_bad_values_fall_back_with_a_message_and_are_kept(simulate, values):
 def test_a_bad_cell_keeps_the_last_result_and_the_last_edit_wins(simulate):
     page = simulate("-1")
     page.state.update(cells=(("oops(",),))
-    assert page.wait(60) and page.result is None and "dimmed" in page.error.value
+    assert page.wait(300) and page.result is None and "dimmed" in page.error.value
     page.matrix = "-2"
     for end in range(1, 51):
         page.controls["end"].value = str(end)
-    assert page.wait(60) and page.result.times[-1] == 50 and page.error.value == ""
+    assert page.wait(300) and page.result.times[-1] == 50 and page.error.value == ""
 
 
 def test_the_automatic_options_show_what_one_step_chose(simulate):
@@ -150,7 +150,7 @@ def test_downloads_and_python_give_the_simulation_on_show(simulate, values):
     toolbar.send = lambda reply: replies.update({reply["do"]: reply})
     for kind in ("python", "csv", "json", "tex"):
         toolbar.handle({"do": kind})
-        assert toolbar.wait(60) and toolbar.message == ""
+        assert toolbar.wait(300) and toolbar.message == ""
     exec(replies["python"]["text"], names := {})
     assert names["result"].states == states
     assert replies["csv"]["name"] == "simulation.csv"

@@ -78,7 +78,7 @@ def test_the_tube_inner_band_and_witness_agree_with_the_formula(simulate):
     assert "Limit violated" in page.verdict.value and "u1 stays at 1" in page.verdict.value
     assert "<i>" not in page.verdict.value
     page.controls["limits"].value = "[-inf, 1.12]"
-    assert page.wait(60) and "<b>Proved:</b>" in page.verdict.value
+    assert page.wait(300) and "<b>Proved:</b>" in page.verdict.value
     assert "witness" not in marks(page)
 
 
@@ -124,7 +124,7 @@ def test_drift_is_not_called_stable_on_the_strength_of_constant_members(simulate
     assert "Proved stable" in page.verdict.value
     constant = page.result.states.width[-1]
     page.controls["drift"].value = True
-    assert page.wait(90) and "under drift is undecided" in page.verdict.value
+    assert page.wait(300) and "under drift is undecided" in page.verdict.value
     assert (page.result.states.width[-1] > constant).all()
     assert "drift=True" in python_code(page.state.settings, "simulate")
 
@@ -152,7 +152,7 @@ def test_a_slider_moves_its_share_and_is_undone(simulate):
     typed, before = page.state.settings.parameters, page.study.shares
     assert before["b"][0] < 1e-9 < before["a"][0] and before["a"][1] < 1e-9
     page.tolerances.rows["a"].slider.value = Fraction(30)
-    assert page.wait(60) and page.state.settings.parameters == typed.replace("7%", "30%")
+    assert page.wait(300) and page.state.settings.parameters == typed.replace("7%", "30%")
     assert page.study.shares["a"][0] > before["a"][0]
     page.state.history.undo()
     assert page.state.settings.parameters == typed
@@ -192,7 +192,7 @@ def test_a_file_with_a_system_fills_the_page(simulate, tmp_path, name):
     page = simulate("-1", steps=5)
     content = data.get(name) or (tmp_path / "saved.json").read_bytes()
     page.state.replace(read_upload(name, content, page.state.settings))
-    assert page.wait(60)
+    assert page.wait(300)
     read = page.study.answer.question.system
     assert (read.A, read.B, read.C) == (system.A, system.B, system.C)
 

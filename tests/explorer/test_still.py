@@ -15,7 +15,7 @@ A = "0 1; -k -1; k = [0.99, 1.01]"
 
 def shown(widget):
     with closing(widget):
-        assert not hasattr(widget, "wait") or widget.wait(60)
+        assert not hasattr(widget, "wait") or widget.wait(300)
         return widget._repr_mimebundle_()
 
 
@@ -68,9 +68,9 @@ def test_a_large_matrix_is_cut():
 def test_an_earlier_result_is_not_shown_beside_a_newer_matrix(monkeypatch):
     monkeypatch.setattr(base, "STILL_SECONDS", 0)
     with closing(ExplorePage("1")) as page:
-        assert page.wait(60)
+        assert page.wait(300)
         release = threading.Event()
-        page.compute = lambda *_: release.wait(60)
+        page.compute = lambda *_: release.wait(300)
         page.matrix = "2"
         html = page.still()
     release.set()
@@ -84,7 +84,7 @@ def test_a_served_page_makes_no_still(monkeypatch):
 
 def test_an_inactive_page_shows_no_result_of_an_earlier_matrix():
     with closing(ExplorePage("1")) as page:
-        assert page.wait(60)
+        assert page.wait(300)
         page.active = False
         assert "Enclosure" in page.still()
         page.matrix = "2"

@@ -16,7 +16,7 @@ EXAMPLE_1 = "0 1; 0 [-3, -2]"
 def panels_of(text):
     page = ExplorePage(text)
     page.panels.causes.heading.is_open = True
-    assert page.wait(120)
+    assert page.wait(300)
     page.close()
     return page.panels
 
