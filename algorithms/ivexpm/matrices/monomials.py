@@ -67,8 +67,7 @@ class MonomialSum:
         ends = np.ones((2, *powers.shape))
         for power in np.unique(powers[powers != 0]).tolist():
             rows, atoms = np.nonzero(powers == power)
-            base = self.atoms[atoms] if power > 0 else elementary.reciprocal(self.atoms[atoms])
-            ends[:, rows, atoms] = _ends(self.atoms.like(elementary.power(base, abs(power))))
+            ends[:, rows, atoms] = _ends(_power(self.atoms[atoms], power))
         # Each row's factors come first, so that the loop is as long as the longest monomial.
         order = np.argsort(powers == 0, axis=1, kind="stable")
         factors = Endpoints(*np.take_along_axis(ends, order[None], axis=2))
@@ -169,8 +168,7 @@ class _Expansion:
         value = _around(factor)
         constants = {pair for pair in monomial if pair[0] in self._constant_atoms}
         for atom, power in constants:
-            base = self.atoms[atom] if power > 0 else elementary.reciprocal(self.atoms[atom])
-            value = value * value.like(elementary.power(base, abs(power)))
+            value = value * _power(self.atoms[atom], power)
         return monomial - constants, value
 
     def _find_shifts(self, ranges: list[tuple[float, float]], affine: list[Formula]) -> None:
@@ -267,6 +265,10 @@ def _is_unwieldy(term: tuple[Monomial, Fraction]) -> bool:
     monomial, factor = term
     bits = max(factor.numerator.bit_length(), factor.denominator.bit_length())
     return bits > EXACT_BITS or any(abs(power) > MAX_POWER for _, power in monomial)
+
+
+def _power(x: Endpoints, power: int) -> Endpoints:
+    return elementary.power(x if power > 0 else x.like(elementary.reciprocal(x)), abs(power))
 
 
 def _around(*values: Fraction) -> Endpoints:

@@ -20,14 +20,18 @@ from ivexpm.arithmetic.rounding import (
     add_up,
     float_up,
 )
-from ivexpm.arithmetic.scalars import as_disc, exp_endpoints, to_ball, to_endpoints
+from ivexpm.arithmetic.scalars import as_disc, exp_endpoints, to_ball
 from ivexpm.arithmetic.sets.ball import Ball
-from ivexpm.arithmetic.sets.diagonal_scaling import unscaled_bound
+from ivexpm.arithmetic.sets.diagonal_scaling import scaled_box, unscaled_bound
 from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.enclosures.compartments.enclosure import is_nearly_metzler
+from ivexpm.enclosures.compartments.tuning import ROUNDING_SHARE
+from ivexpm.limits import MAX_PARAMETERS
 from ivexpm.linalg.log_norms import LinearFamily, directed_sum, log_norm_2, log_norm_inf
 from ivexpm.linalg.lyapunov import proved_decay
 from ivexpm.linalg.structure import symmetrising_logs
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.values import as_matrix, ball_of, box_of
 from ivexpm.problem import Problem
 
@@ -35,7 +39,6 @@ from ivexpm.problem import Problem
 WIDE = 0.25
 # Beyond this many entries in all generators only the box is used, to spare memory.
 LINKED_ENTRIES = 2**20
-TYPED_ZERO = 1e-12  # relative to the largest entry: what may be a zero that was typed in decimals
 # A Lyapunov norm is sought once the midpoint has decayed by exp(-3): before, it seldom pays for
 # its overshoot. Up to this size it costs less than the methods do.
 LONG_HORIZON, LYAPUNOV_SIZE = 3, 200
@@ -89,14 +92,14 @@ class Structure:
 
     def known_beforehand(self) -> IntervalMatrix | None:
         """The bounds on the entries, if they are finite and the problem is wide."""
-        return self.entries if self._is_wide and self.entries.rad.max() < np.inf else None
+        return self.entries if self.is_wide and self.entries.rad.max() < np.inf else None
 
     def tighten(self, x: IntervalMatrix) -> IntervalMatrix:
         """Cut from an enclosure what structure rules out."""
         if (
-            self._is_wide
+            self.is_wide
             or _may_exceed_a_norm(x)
-            or (self._is_nearly_metzler and x.lower.min() < 0)
+            or (is_nearly_metzler(self.problem) and x.lower.min() < 0)
         ):
             x &= self.entries
         box = box_of(x)
@@ -107,7 +110,24 @@ class Structure:
         if self._conserves(axis=0):
             sums = [columns.sums() for _, columns in self._rows_and_columns]
             box = _within_row_sums(box.transposed(), sums).transposed()
-        return as_matrix(box)
+        for axis, weights in self._conserved_units:
+            box = self._within_weighted_sums(box, axis, weights)
+        return self._lifted.tighten(as_matrix(box)) if self._lifted else as_matrix(box)
+
+    def _within_weighted_sums(self, x: Endpoints, axis: int, weights: Array) -> Endpoints:
+        families = [
+            (rows.family.weighted(weights), rows.times) for rows, _ in self._rows_and_columns
+        ]
+        sums = [_rows_and_columns(*pair)[1 - axis].sums() for pair in families]
+        y = scaled_box(x, weights)
+        y = (
+            _within_row_sums(y, sums)
+            if axis
+            else _within_row_sums(y.transposed(), sums).transposed()
+        )
+        # D Y D⁻¹ is the transpose of D⁻¹ Yᵀ D.
+        y = scaled_box(y.transposed(), weights).transposed()
+        return Endpoints(np.fmax(x.lower, y.lower), np.fmin(x.upper, y.upper))
 
     def sets_an_end_of(self, x: IntervalMatrix) -> bool:
         """Whether `x` owes a bound to `known_beforehand`; for the explanation."""
@@ -125,7 +145,7 @@ class Structure:
         box = functools.reduce(Endpoints.union, found)
         if self.problem.matrix.is_complex:
             return as_matrix(Ball(np.zeros(box.shape, complex), box.upper))
-        return as_matrix(box)
+        return as_matrix(box) & self._lifted.entries if self._lifted else as_matrix(box)
 
     @cached_property
     def _directions(self) -> list[tuple[int, Times]]:
@@ -151,7 +171,7 @@ class Structure:
         euclidean = _realified(problem, sign) if problem.matrix.is_complex else family
         best_units = euclidean, np.ones(problem.size)
         box = _entry_bounds(rows, columns, *best_units)
-        for weights in _other_units(problem):
+        for weights in (*(w for _, w in self._conserved_units), *_other_units(problem)):
             scaled = euclidean.weighted(np.resize(weights, euclidean.size))
             if scaled.parts.magnitude().max() < np.inf:
                 plain = scaled if euclidean is family else family.weighted(weights)
@@ -160,25 +180,42 @@ class Structure:
         return box.intersection(_after_overshoot(times, *best_units))
 
     @cached_property
-    def _is_wide(self) -> bool:
+    def is_wide(self) -> bool:
         ball, (time, doubt) = ball_of(self.problem.matrix), to_ball(self.problem.time)
         variation = (abs(time) + doubt) * ball.rad + doubt * ball.size
         return not variation.sum(axis=1).max() < WIDE
 
     @cached_property
-    def _is_nearly_metzler(self) -> bool:
-        matrix, latest = self.problem.matrix, to_endpoints(self.problem.time)[1]
-        if matrix.is_complex:
-            return False
-        least = matrix.lower if latest > 0 else -matrix.upper
-        negative = least < -TYPED_ZERO * ball_of(matrix).size.max()
-        return bool(np.count_nonzero(negative) == np.count_nonzero(negative.diagonal()))
+    def _lifted(self) -> "Structure | None":
+        """With the monomials of the formulas as parameters, what cancels between cells is seen."""
+        problem = self.problem
+        if not (problem.nonlinear and self.is_wide and problem.monomials):
+            return None
+        centre, generators = problem.monomials.centred()
+        ball = generators.ball()
+        centre = centre.grow(directed_sum(ball.rad, axis=0))
+        if not centre.magnitude().max() < np.inf or len(ball.mid) > MAX_PARAMETERS:
+            return None
+        family = ParametricMatrix(as_matrix(centre), ball.mid)
+        return Structure(Problem(problem.matrix, problem.time, family))
+
+    @cached_property
+    def _conserved_units(self) -> list[tuple[int, Array]]:
+        """An axis, and uneven weights in whose units each member keeps its sums along it."""
+        problem = self.problem
+        if problem.matrix.is_complex or not (problem.family and self.is_wide):
+            return []
+        if problem.size > LYAPUNOV_SIZE or problem.generators.size > LINKED_ENTRIES:
+            return []
+        parts = np.array([problem.center.mid, *problem.generators])
+        found = [(1, _null_weights(parts)), (0, _null_weights(parts.swapaxes(1, 2)))]
+        return [(axis, w if axis else 1 / w) for axis, w in found if w is not None]
 
     def _conserves(self, axis: int) -> bool:
         """Whether the midpoint keeps its sums along `axis`, or is Metzler and only leaks."""
-        ball = ball_of(self.problem.matrix)
-        sums, noise = ball.mid.sum(axis=axis), TYPED_ZERO * ball.size.max()
-        if self._is_nearly_metzler:
+        ball = ball_of(self.problem.center)
+        sums, noise = ball.mid.sum(axis=axis), ROUNDING_SHARE * ball.size.max()
+        if is_nearly_metzler(self.problem):
             return bool((np.sign(self.problem.central_time) * sums).max() <= noise)
         return bool(np.abs(sums).max() <= noise)
 
@@ -233,9 +270,22 @@ def _may_exceed_a_norm(x: IntervalMatrix) -> bool:
 def _other_units(problem: Problem) -> Iterator[Array]:
     """Weights for the natural units, and for those in which |a_ij| = |a_ji|, as energy has."""
     for logs in (problem.natural_units[0], symmetrising_logs(ball_of(problem.matrix).size)):
-        if np.ptp(logs) > TYPED_ZERO:
+        if np.ptp(logs) > ROUNDING_SHARE:
             centred = logs - (logs.max() + logs.min()) / 2
             yield np.exp2(np.clip(centred, -WEIGHT_BITS, WEIGHT_BITS))
+
+
+def _null_weights(parts: Array) -> Array | None:
+    """Uneven positive weights that a stack of matrices maps to zero, up to rounding."""
+    largest = np.abs(parts).max(axis=2, keepdims=True)
+    rows = (parts / largest)[largest[..., 0] > 0]
+    if not (len(rows) and np.isfinite(rows).all()):
+        return None
+    _, singular, vectors = np.linalg.svd(np.linalg.qr(rows, mode="r"))
+    null = vectors[np.count_nonzero(singular > ROUNDING_SHARE * singular[0]) :]
+    weights = null.sum(axis=1) @ null
+    is_positive = weights.min() > ROUNDING_SHARE * max(weights.max(), 1)
+    return weights if is_positive and np.ptp(weights) > ROUNDING_SHARE else None
 
 
 def _real_family(problem: Problem, sign: int) -> LinearFamily:

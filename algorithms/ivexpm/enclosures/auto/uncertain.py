@@ -3,8 +3,10 @@
 import numpy as np
 
 from ivexpm.arithmetic.scalars import Disc
+from ivexpm.enclosures.auto.closeness import leaves_little
 from ivexpm.enclosures.auto.method_log import MethodLog
 from ivexpm.enclosures.auto.refinement import enclose_point
+from ivexpm.enclosures.compartments.enclosure import enclose_compartments
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.methods import dyson
 from ivexpm.enclosures.methods.affine import generator_count
@@ -36,6 +38,11 @@ def enclose_uncertain(
     if is_close and not problem.nonlinear:  # Affine forms count a formula's curvature as reached.
         return x
     variables = Uncertainties(Members(problem))
+    if not is_close and (rates := enclose_compartments(problem, log.run.effort_factor)):
+        log.note("comparison equation")
+        x &= as_matrix(rates)
+        if log.run.effort_factor <= 1 and leaves_little(x, variables):
+            return x
     if is_affordable(variables):
         x, is_close = _by_polynomials(variables, log, x)
     if variables.count and not is_close and _dyson_applies(problem):
@@ -79,7 +86,8 @@ def _by_polynomials(
         cover = expand(variables, EXCESS, effort, known, log.run.trace.wants_steps)
     except OverflowError:
         return known, False
-    for done in filter(None, (cover, persist(cover, log.run.effort_factor))):
+    second = None if log.run.is_brief else persist(cover, log.run.effort_factor)
+    for done in filter(None, (cover, second)):
         if done.effort.spent:  # else the samples showed that `known` is close already
             log.note("polynomial")
             x = done.objectives.enclosure(done.bounds())

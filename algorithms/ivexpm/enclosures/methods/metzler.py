@@ -1,4 +1,7 @@
-"""Shao, Gao and Xue's Algorithm 4, for matrices with no negative entry off the diagonal."""
+"""For matrices with no negative entry off the diagonal: Shao, Gao and Xue's Algorithm 4.
+
+It sees the box alone. Where parameters link the entries, `compartments/` narrows its result.
+"""
 
 import math
 from dataclasses import replace
@@ -15,12 +18,14 @@ from ivexpm.arithmetic.scalars import Disc, exp_disc
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.bounds.entrywise import geometric_tail
 from ivexpm.bounds.shao_gao_xue import require_metzler
+from ivexpm.enclosures.compartments.enclosure import enclose_compartments
 from ivexpm.enclosures.options import ORDER, SETTING, SQUARINGS, Option
 from ivexpm.enclosures.registry import method
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import taylor_by_blocks
 from ivexpm.errors import IvexpmError
 from ivexpm.limits import MAX_SQUARINGS
+from ivexpm.linalg.structure import is_metzler
 from ivexpm.matrices.values import as_matrix, box_of, outlined
 
 SMALLEST = 2.0**-1022 / UNIT  # the paper's τ0: smaller entries are not asked to be accurate
@@ -132,7 +137,20 @@ def _working_arithmetic(corner: Arithmetic) -> Arithmetic:
     start=lambda run: run.problem.time * box_of(run.problem.matrix),
 )
 def metzler(a: Any, run: Run) -> Arithmetic:
-    """For no negative entry off the diagonal: the exact hull, accurate even in tiny entries."""
+    """For no negative entry off the diagonal: a box's exact hull, and rates in any number."""
+    linked = enclose_compartments(run.problem)
+    if linked is None:
+        return _between_corners(a, run)
+    run.trace.notes.append("The links between entries are kept by the comparison equation.")
+    if not is_metzler(as_matrix(a).lower):  # a rate that reaches 0, stored a rounding below it
+        return linked
+    x = _between_corners(a, run)
+    x = x.intersection(x.like(linked))
+    run.trace.record("comparison", x)
+    return x
+
+
+def _between_corners(a: Any, run: Run) -> Any:
     box = as_matrix(a)
     require_metzler(box.lower, 'Method "metzler"', "tA")
     refuse_where(np.isinf(box.rad), "tA overflows the doubles. Use a smaller t.")

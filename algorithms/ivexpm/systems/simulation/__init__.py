@@ -15,6 +15,7 @@ import numpy as np
 from ivexpm.arithmetic.numbers.arguments import callback, flag, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.enclosures.compartments.tube import compartment_tube
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.options import Option
 from ivexpm.enclosures.piecewise.variables import FEW
@@ -296,8 +297,20 @@ class _Run:
             linear = to_first_order(problem, self.start, steps, within_half(1))
         known = [way.states for way in (linear, tube) if way]
         states = functools.reduce(operator.and_, known, self.by_product(report))
+        is_tight = any(way and way.is_tight for way in (linear, tube))
+        rates = None if is_tight else self._by_comparison()
+        states = states & rates[0] if rates else states
         between = along_chords(self.problems, states)
+        between = between & rates[1] if rates else between
         return states, between & tube.between if tube else between
+
+    def _by_comparison(self) -> tuple[IntervalMatrix, IntervalMatrix] | None:
+        """For rates and compartments, the states at the steps and between them."""
+        problem, start = self.problems[0], box_of(self.start)
+        if isinstance(start, Ball):
+            return None
+        found = compartment_tube(problem, start, self.steps, np.arange(problem.size), self.drift)
+        return found and (as_matrix(found[0]), as_matrix(found[1]))
 
     def drifting(self, report: Report) -> tuple[IntervalMatrix, IntervalMatrix]:
         states, period = self.by_product(report), len(self.problems)
@@ -308,6 +321,8 @@ class _Run:
             sizes, peaks = envelope(problem, box_of(self.start).magnitude(), self.steps)
             states &= as_matrix(at_steps[..., 0]) & _around_zero(sizes, states)
             within = as_matrix(between[..., 0]) & _around_zero(peaks, states)
+            if rates := self._by_comparison():
+                states, within = states & rates[0], within & rates[1]
         tubes = [
             states[phase:-1:period] @ throughout.T
             for phase, (_, throughout) in enumerate(self._drift_steps)

@@ -11,6 +11,7 @@ import scipy
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Bisection, Piece
+from ivexpm.systems.tubes.comparison_bounds import bounds_by_comparison
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
@@ -68,6 +69,9 @@ class TubeSearch(Bisection[Resolution]):
 
     def steps(self, until: float = math.inf) -> Iterator[None]:
         """Work in short steps, until the target is met, nothing helps, or the effort is spent."""
+        variables = self.plant.variables
+        if until == math.inf and not (variables and variables.are_few):
+            yield from self._try_comparison()
         yield from super().steps(until)
         if self.plant.is_first_order and until == math.inf:
             yield from self._try_plain_intervals()
@@ -153,6 +157,13 @@ class TubeSearch(Bisection[Resolution]):
         resolution = Resolution(steps=self.pieces[0].resolution.steps)
         box = plant.all_members
         return Sweep(plant, box, known, resolution, self.target, self.incumbents, self.effort)
+
+    def _try_comparison(self) -> Iterator[None]:
+        """Rates and compartments have bounds that cost little, however many their parameters."""
+        if (bounds := bounds_by_comparison(self.plant, self.incumbents.steps)) is not None:
+            for piece in self.pieces:
+                piece.bounds = np.fmin(piece.bounds, bounds)
+            yield
 
     def _try_plain_intervals(self) -> Iterator[None]:
         """On wide boxes the remainder of "auto" beats that of the first order."""

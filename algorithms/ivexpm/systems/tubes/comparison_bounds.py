@@ -1,0 +1,36 @@
+"""Bounds on the outputs of rates and compartments, from the comparison equation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ivexpm.arithmetic.rounding import Array
+from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.enclosures.compartments.tube import compartment_tube, weighted_sums
+from ivexpm.linalg.structure import is_metzler
+from ivexpm.matrices.values import box_of
+from ivexpm.systems.tubes.plant import Plant
+
+
+def bounds_by_comparison(plant: Plant, steps: int) -> Array | None:
+    """Upper bounds on -y and on y, at the steps and between them in turn.
+
+    If [A B; 0 0] is Metzler, each state is greatest for inputs that stay at their upper ends.
+    """
+    dynamics, whole = plant.dynamics, box_of(plant.whole.matrix)
+    assert isinstance(whole, Endpoints)
+    reading = whole[plant.size :, : plant.size]
+    wanted = np.flatnonzero(reading.magnitude().any(axis=0))
+    if not (plant.is_uncertain and len(wanted)):
+        return None
+    if len(plant.varying) and not is_metzler(dynamics.matrix.lower):
+        return None
+    one_step = replace(dynamics, time=plant.until / steps)
+    if not (tube := compartment_tube(one_step, plant.data, steps, wanted, drift=False)):
+        return None
+    bounds = np.empty((2, 2 * steps + 1, plant.outputs))
+    for first, states in enumerate(tube):
+        for output in range(plant.outputs):
+            y = weighted_sums(reading[output, wanted], states)
+            bounds[:, first::2, output] = -y.lower, y.upper
+    return bounds
