@@ -8,6 +8,7 @@ import numpy as np
 
 from ivexpm.analysis.digits import correct_digits
 from ivexpm.analysis.hull import Hull, find_hull
+from ivexpm.analysis.poor_results import poor_result_notes
 from ivexpm.arithmetic.numbers.arguments import entry_index, instance_of
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.arithmetic.scalars import as_disc
@@ -69,7 +70,8 @@ class Explanation(Summarised):
     used : tuple of str
         For `auto`, what it drew on. The other fields then describe the narrowest of those runs.
     notes : tuple of str
-        Goals that the method missed, such as a tolerance. The enclosure holds regardless.
+        Goals that the method missed, such as a tolerance; for `auto`, a width far beyond what
+        members were seen to reach. The enclosure holds regardless.
     report : dict
         For `metzler`: "converged", "relative_error" and "iterations".
     correct_digits : int or inf
@@ -136,7 +138,9 @@ class Explanation(Summarised):
         def run(problem: Problem) -> IntervalMatrix:
             return enclose(problem, self.method, self.options, drop_remainder=True)[0]
 
-        whole, certain = run(self._problem), _without_uncertainty(self._problem)
+        # "auto" keeps its remainders, so a second run would only take as long again.
+        whole = self.enclosure if self.method == "auto" else run(self._problem)
+        certain = _without_uncertainty(self._problem)
         return [whole, whole if certain is self._problem else run(certain)]
 
     def _summary(self) -> Summary:
@@ -199,7 +203,7 @@ def explain(A: Any, t: Any = 1.0, method: str = "auto", **options: Any) -> Expla
         run.trace.scaled_norm,
         tuple(run.trace.steps),
         tuple(run.trace.used),
-        tuple(run.trace.notes),
+        (*run.trace.notes, *poor_result_notes(method, enclosure, problem, run)),
         run.trace.report,
         problem,
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from ivexpm.analysis import comparison
 from ivexpm.analysis.hull import Hull, hull
+from ivexpm.analysis.poor_results import poor_result_notes
 from ivexpm.cli import streams, tables
 from ivexpm.cli.arguments import UsageError
 from ivexpm.cli.destination import Destination
@@ -40,13 +41,14 @@ def run_expm(arguments: Namespace) -> None:
         digits = math.ceil(bits * math.log10(2)) + 1
     with progress_bar(f"Enclosing by {arguments.method}"):
         enclosure, run = enclose(problem, arguments.method, arguments.options)
+        notes = [*run.trace.notes, *poor_result_notes(arguments.method, enclosure, problem, run)]
         content = (
             tables.matrix_table(enclosure, destination.look(digits))
             if destination.is_table
             else files.render(enclosure, destination.format)
         )
     destination.write(content)
-    for note in run.trace.notes:
+    for note in notes:
         streams.complain(f"note: {note}")
 
 

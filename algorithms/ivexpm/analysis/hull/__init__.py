@@ -97,7 +97,7 @@ def find_hull(
 
 
 def _start(problem: Problem, method: str, rtol: float) -> tuple[IntervalMatrix, Searches]:
-    outer = enclose(problem, method, {})[0]
+    outer = enclose(problem, method, {}, is_brief=True)[0]
     return outer, [
         (block, HullSearch(problem.block(block), outer[np.ix_(block, block)], rtol))
         for block in (decoupled_blocks(problem.paths) if problem.size else [])

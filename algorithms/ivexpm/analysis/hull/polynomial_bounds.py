@@ -12,7 +12,9 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.enclosures.piecewise.cover import Cover
 from ivexpm.enclosures.piecewise.expansion import is_affordable
 from ivexpm.enclosures.piecewise.objectives import Discs, Objectives
+from ivexpm.enclosures.piecewise.persistence import PersistentCover, needs_second_cover
 from ivexpm.enclosures.piecewise.survey import survey
+from ivexpm.enclosures.piecewise.tuning import PERSISTENT_WORK
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 
 
@@ -26,23 +28,38 @@ def polynomial_steps(brackets: Brackets, proved: Callable[[], Array]) -> Iterato
         return
     brackets.visit_many(overview.coordinates)
 
-    def refine(
-        objectives: Objectives, known: Array, found: Array, tolerance: float
-    ) -> Iterator[Array]:
-        """Ever tighter bounds on the objectives, each within half of the tolerance in the end."""
+    def new_cover(objectives: Objectives, known: Array, found: Array, tolerance: float) -> Cover:
         cover = Cover(
             variables, objectives, overview, 0.45 * tolerance, Effort(MAX_PRODUCT_WORK), known
         )
         cover.found = np.fmax(cover.found, found)
+        return cover
+
+    def follow(cover: Cover, steps: Iterator[None]) -> Iterator[Array]:
         visited = cover.peaks.copy()
-        for _ in cover.steps():
+        for _ in steps:
             if (is_new := cover.peaks > visited).any():
                 brackets.visit_many(variables.coordinates(cover.points[is_new]))
                 visited = cover.peaks.copy()
             yield cover.bounds()
 
+    def refine(
+        objectives: Objectives, known: Array, found: Array, tolerance: float
+    ) -> Iterator[Array]:
+        """Ever tighter bounds on the objectives, each within half of the tolerance in the end."""
+        cover = new_cover(objectives, known, found, tolerance)
+        return follow(cover, cover.steps())
+
+    # What "auto" would do next runs here, where a time limit loses none of its progress.
+    if needs_second_cover(first := new_cover(brackets.sides, proved(), brackets.reached, 1.0)):
+        second = PersistentCover(first, PERSISTENT_WORK)
+        for bounds in follow(second, second.pursue()):
+            brackets.ceiling = np.minimum(brackets.ceiling, bounds)
+            yield
     wanted = max(brackets.rtol, MIN_RTOL)
-    stages = [stage for stage in COARSE_RTOLS if stage > wanted and not variables.are_few]
+    stages = [
+        stage for stage in COARSE_RTOLS if stage > wanted and not variables.have_few_dimensions
+    ]
     for tolerance in [*stages, wanted]:
         for bounds in refine(brackets.sides, proved(), brackets.reached, tolerance):
             brackets.ceiling = np.minimum(brackets.ceiling, bounds)

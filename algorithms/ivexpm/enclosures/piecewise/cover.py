@@ -46,6 +46,8 @@ class Cover(Bisection[float]):
         super().__init__(Piece(variables.whole, unknown if known is None else known, 1.0), effort)
         if variables.have_few_dimensions and not variables.are_few:
             self.pieces[0].axis = 0  # Only its faces are affordable.
+        self.can_cut = variables.have_few_dimensions  # whether smaller boxes are a way out
+        self.is_futile = False  # whether only far more effort could improve on `known`
         self.settled = -unknown  # bounds on the pieces that need no more work
         self.run = Run(variables.members.problem, {}, Trace(tracing), keep_zeros=True)
         self.run.trace.arithmetic = Polynomial.name
@@ -122,17 +124,18 @@ class Cover(Bisection[float]):
             piece.axis = int(piece.box.radii.argmax())
             return
         squaring = PolynomialSquaring(
-            self.variables, piece.box, trial, allowed / 4 / piece.resolution, effort
+            self.variables, piece.box, trial, allowed / 4 / piece.resolution, effort, self.can_cut
         )
         self.run.trace.steps.clear()
-        try:  # A remainder of several times the width is of no use.
-            x = squaring.exponential(
-                16 * len(allowed) * piece.resolution / self.tolerance, self.run
-            )
+        limit = 16 * len(allowed) * piece.resolution / self.tolerance  # several times the width
+        gaps = (piece.bounds - self.found).reshape(-1, *allowed.shape).max(axis=0)
+        try:
+            x = squaring.exponential(limit, np.where(gaps > allowed, gaps, 0.0), self.run)
         except TooComplex:
+            self.is_futile = squaring.is_futile
             piece.axis = squaring.axis()
             return
-        self._bound(piece, x, allowed.ravel()[self.objectives.entries])
+        self._bound(piece, x, self._allowed().ravel()[self.objectives.entries])
         too_coarse = float((4 * x.rest / allowed).max())
         could_be_finer = piece.tries == 1 and not (effort.was_short or squaring.cells_are_rough)
         if too_coarse > 2 and could_be_finer:
@@ -140,9 +143,13 @@ class Cover(Bisection[float]):
         elif self._excess(piece.bounds) > 1:
             piece.axis = squaring.axis()
 
+    def _goals(self, x: Polynomial) -> Array:
+        """The values below which the maxima of x are of no interest."""
+        return self.found
+
     def _bound(self, piece: Piece[float], x: Polynomial, allowed: Array) -> None:
         excess, work = 2 * self.tolerance, 2 * self.effort.per_step
-        bounds, values, points = maxima(self.objectives, x, self.found, allowed, excess, work)
+        bounds, values, points = maxima(self.objectives, x, self._goals(x), allowed, excess, work)
         piece.bounds = np.fmin(piece.bounds, bounds)
         higher = values > self.peaks
         self.peaks[higher], self.points[higher] = values[higher], piece.box.place(points[higher])

@@ -66,7 +66,8 @@ def expand(
         bounds = objectives.of_enclosure(known) if known else None
         cover = Cover(variables, objectives, overview, share * excess / 2, counter, bounds, tracing)
         for _ in cover.steps(until=work):
-            pass
+            if cover.is_futile:
+                break
         return cover
 
     overview, box = survey(variables, variables.whole), box_of(known) if known else None
@@ -81,7 +82,7 @@ def expand(
             break
         # The farthest values that were found show whether other centres would do much better.
         peaks = np.vstack([peaks, last.points[:MAX_PEAKS]])
-        overview = survey(variables, variables.whole, peaks)
+        overview = survey(variables, variables.whole, variables.coordinates(peaks))
         objectives = _smallest_discs(overview)
         best.least_radii = least = np.fmax(least, objectives.of_values(overview.values).max(axis=0))
         if best.reaches(excess):

@@ -10,7 +10,7 @@ from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import ETA, SAFE_HIGH, UNIT, Array
 from ivexpm.enclosures.piecewise.survey import Survey
-from ivexpm.enclosures.piecewise.tuning import GROWTH, MAX_SCALED_NORM
+from ivexpm.enclosures.piecewise.tuning import FADING, GROWTH, MAX_SCALED_NORM, SHORT_GROWTH
 from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.series import liou_remainder, taylor_by_blocks, taylor_order
@@ -23,36 +23,62 @@ class PolynomialSquaring:
     """Aims at a remainder of `allowed` in each entry. If it misses, `axis` says where to bisect."""
 
     def __init__(
-        self, variables: Uncertainties, box: Box, trial: Survey, allowed: Array, effort: Effort
+        self,
+        variables: Uncertainties,
+        box: Box,
+        trial: Survey,
+        allowed: Array,
+        effort: Effort,
+        can_cut: bool,
     ) -> None:
-        self.variables, self.box, self.effort = variables, box, effort
-        self.squarings, self.basis = trial.squarings, trial.basis
+        self.variables, self.box, self.effort, self.can_cut = variables, box, effort, can_cut
+        self.trial, self.squarings, self.basis = trial, trial.squarings, trial.basis
         # Not every entry errs at once, so their costs may add up to more than 1.
         self.costs = trial.costs(allowed * len(allowed))
         first_cost = float((self.costs[0] * trial.sizes[0]).sum())
         self.cell_accuracy = float(np.clip(1 / (16 * first_cost + ETA), UNIT, 1e-3))
-        self.cells_are_rough = False
+        self.cells_are_rough = self.is_futile = False
         self.last: Polynomial | None = None
 
-    def exponential(self, limit: float, run: Run) -> Polynomial:
-        """T(tA / 2^s)^(2^s). Raises `TooComplex` once the remainder costs more than `limit`."""
+    def exponential(self, limit: float, gaps: Array, run: Run) -> Polynomial:
+        """T(tA / 2^s)^(2^s). Raises `TooComplex` once the remainder costs more than `limit`.
+
+        Where a smaller box is no way out, as with many variables, and the products are cut short,
+        the remainder only has to end below one of the `gaps` that other bounds have left.
+        """
         s = self.squarings
         # The last products have the most terms, so they get most of the error.
         shares = [max(2.0 ** (k - s - 2), 1 / (4 * s + 8)) for k in range(s + 1)]
         x = self._approximant(self._scaled_exponent(), self.costs[0] * 8 / shares[0], run)
+        cost = np.inf
         for k, (costs, share) in enumerate(zip(self.costs, shares, strict=True)):
             before = self.effort.spent
             self.last = x = x.with_costs(costs / share).square() if k else x
             run.trace.record_squaring(k, x)
             is_too_big = self._will_outgrow(self.effort.spent - before, s - k)
-            if is_too_big or not (costs * x.rest).sum() <= limit:
+            cost, earlier_cost = float((costs * x.rest).sum()), cost
+            if self.effort.was_short and not self.can_cut:
+                final = self._forecast(x.rest, k, max(cost / (earlier_cost + ETA), 1.0))
+                self.is_futile = is_too_big = not (final < gaps).any()
+            elif not cost <= limit:
+                is_too_big = True
+            if is_too_big:
                 raise TooComplex
         return self.basis.back(x) if self.basis else x
+
+    def _forecast(self, rest: Array, squarings_done: int, growth: float) -> Array:
+        """About the least that a remainder grows to, if its cost has just grown by `growth`."""
+        for size in self.trial.sizes[squarings_done:-1]:
+            growth = max(growth**FADING, SHORT_GROWTH)
+            rest = growth * (size @ rest + rest @ (size + rest))
+        if self.basis:
+            return np.abs(self.basis.vectors.mid) @ rest @ np.abs(self.basis.inverse.mid)
+        return rest
 
     def _will_outgrow(self, work: float, squarings_left: int) -> bool:
         """In a few variables, halving the box early beats having to drop large terms later."""
         most = self.effort.per_step
-        if not (self.variables.have_few_dimensions and squarings_left and work > most / 8):
+        if not (self.can_cut and squarings_left and work > most / 8):
             return False
         return bool(work * GROWTH ** min(squarings_left, 4) > most * GROWTH)
 

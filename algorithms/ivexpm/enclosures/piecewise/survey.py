@@ -53,12 +53,16 @@ class Survey(NamedTuple):
 def survey(
     variables: Uncertainties, box: Box, extra: Array | None = None, in_modes: bool = False
 ) -> Survey:
-    """Scale and square at the box's centre, some corners, some inner points and `extra`."""
+    """Scale and square at the box's centre, some corners, some inner points and `extra`.
+
+    Those are further members, as rows of their coordinates.
+    """
     members = variables.members
     units, n = members.problem.natural_units, members.size
     most = CENTRING_SAMPLES if members.is_complex and box is variables.whole else SAMPLES
     thetas = box.place(sample_points(min(max(SAMPLE_ENTRIES // n**2, 5), most), variables.count))
-    x = variables.coordinates(thetas if extra is None else np.vstack([thetas, extra]))
+    x = variables.coordinates(thetas)
+    x = x if extra is None else np.vstack([x, extra])
     a = members.exponents(x)
     natural = _in_units(a.mid, units)
     norm = np.abs(natural).sum(axis=2).max()

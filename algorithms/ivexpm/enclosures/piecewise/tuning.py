@@ -20,12 +20,17 @@ FAR = 1.1  # times the widths that members reach, in some row: nearer is not wor
 PERSISTENT_TOLERANCE = 0.03  # of an entry's width plus its row's mean: rows end within about 10 %
 NARROW_ROW = 1 / 32  # of the widest row: a narrower one may err as if it were this wide
 PERSISTENT_WORK = 10 * MAX_PRODUCT_WORK
+STEP_WORK = 1e6  # charged on each piece for a step of a formula, besides its products
 TRIAL_SHARE = 0.1  # of that work is spent before any forecast, since a corner may be the hardest
+LOOSE = 3  # times the widths that members reach: a last, rough try seldom comes nearer
+LAST_SHARE = 0.3  # of that work again, for that try
 ROOM = 0.3  # of a piece's distance from the extremes may be error; samples miss some peaks
 MAX_PERSISTENT_SIZE = 100  # rows: beyond it, that work buys only a few products
 
 # When to give a box up.
 MAX_SCALED_NORM = 8  # the survey aims at 1/2, but its samples may have missed a peak
+SHORT_GROWTH = 1.2  # the least that a product which is cut short was seen to add to a remainder
+FADING = 0.5  # what the next such product adds was at least about this power of the last factor
 MIN_PAIRS = 49  # of terms: with less room, a product is no better than an affine one
 
 # Which uncertainties become variables.

@@ -108,7 +108,7 @@ class Block:
             return
         problem = replace(self.members.problem.block(self.states), time=Fraction(time))
         try:
-            power = enclose(problem, "auto", {})[0]
+            power = enclose(problem, "auto", {}, is_brief=True)[0]
         except Interrupted:
             raise
         except IvexpmError:  # At this time the exponential is out of reach.

@@ -74,7 +74,7 @@ class Flow:
         while (known := len(self._powers)) <= level:
             if self.afresh:
                 problem = replace(self.plant.dynamics, time=self.tick * 2**known)
-                value = ball_of(enclose(problem, "auto", {})[0])
+                value = ball_of(enclose(problem, "auto", {}, is_brief=True)[0])
                 if not np.isfinite(value.rad).all():
                     raise TooComplex
                 self._powers.append(self.a.like(value))

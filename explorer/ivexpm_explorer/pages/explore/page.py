@@ -21,11 +21,11 @@ from ivexpm_explorer.pages.explore.panels import ExplorePanels
 from ivexpm_explorer.pages.explore.true_range import Entry, TrueRange, find_true_range
 from ivexpm_explorer.pages.explore.walk import WalkPanel
 from ivexpm_explorer.pages.explore.witnesses import shares_html
-from ivexpm_explorer.session.evaluation import Evaluation, TypedProblem, evaluate
+from ivexpm_explorer.session.evaluation import Evaluation, TypedProblem, evaluate_with_draft
 from ivexpm_explorer.session.state import Settings
 from ivexpm_explorer.session.text import reason
 from ivexpm_explorer.widgets.fold import Fold
-from ivexpm_explorer.widgets.parts import box
+from ivexpm_explorer.widgets.parts import box, set_class
 from ivexpm_explorer.widgets.still import enclosure_html
 
 # Slower work waits this long, so that it does not hold up a drag or typing.
@@ -71,7 +71,7 @@ class ExplorePage(Page):
         self.observe(lambda _: self._select(), "active")
 
     def compute(self, settings: Settings, job: Job) -> Evaluation:
-        return evaluate(settings)
+        return evaluate_with_draft(settings, job.partial)
 
     def result_of(self, value: Evaluation) -> IntervalMatrix:
         return value.explanation.enclosure
@@ -90,6 +90,10 @@ class ExplorePage(Page):
     def show(self, value: Evaluation) -> None:
         evaluation = value
         self.panels.show(evaluation)
+        if evaluation.is_draft:  # All that follows would slow the final result down.
+            self.panels.cure.expect()
+            set_class(self.picture.plot, "ivexpm-stale", True)
+            return
         self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
         self.picture.refresh()
         self._study(evaluation.problem)
