@@ -1,13 +1,17 @@
 """`auto` on point matrices: Arb's accuracy, and costlier passes only where they are needed."""
 
+from functools import partial
+
 import flint
 import numpy as np
 import pytest
 
 import ivexpm
 from ivexpm import IntervalMatrix, gallery
+from ivexpm.arithmetic.extended import tiles
 from ivexpm.arithmetic.extended.double_word import DoubleWord
-from ivexpm.enclosures.auto.accurate_series import normwise_exponential
+from ivexpm.arithmetic.extended.fixed_point import Powers
+from ivexpm.enclosures.auto.accurate_series import entrywise_exponential, normwise_exponential
 from ivexpm.enclosures.auto.refinement import Refinement
 from ivexpm.enclosures.run import Run
 from ivexpm.matrices.values import box_of
@@ -104,6 +108,61 @@ def test_the_series_is_right_beyond_the_first_word(
     with flint.ctx.workprec(200):
         missing = arb_expm(matrix, bits=200) - to_arb(x.high) - to_arb(x.low)
         assert all(abs(missing[i, j]) < float(r) for (i, j), r in np.ndenumerate(x.rad))
+
+
+STRUCTURES = {
+    "full": lambda a: a,
+    "symmetric": lambda a: a + a.T,
+    "upper": np.triu,
+    "lower": np.tril,
+    "banded": lambda a: 5 * np.triu(np.tril(a, 1), -2),
+    "banded and symmetric": lambda a: 3 * np.triu(np.tril(a + a.T, 1), -1),
+    "banded and lower": lambda a: 5 * np.triu(np.tril(a), -1),
+    "stiff": lambda a: a - np.diag(np.geomspace(1, 1e6, len(a))),
+}
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_products_in_tiles_are_right_beyond_the_first_word(rng, monkeypatch, name):
+    """Small tiles and strips make a matrix that Arb is quick on take the way of a large one."""
+    for constant, value in (("TILED_SIZE", 10), ("TILE_ROWS", 9), ("STRIP_ENTRIES", 400)):
+        monkeypatch.setattr(tiles, constant, value)
+    monkeypatch.setattr(Powers, "PLAIN_SIZE", 10)
+    matrix = STRUCTURES[name](rng.uniform(-0.3, 1, (37, 37)) / 8)
+    problem, reference = Problem.of(matrix, 1), arb_expm(matrix, bits=250)
+    start = partial(DoubleWord.of, box_of(problem.matrix))
+    with np.errstate(all="ignore"):
+        series = partial(normwise_exponential, run=Run(problem, {}), paths=problem.paths)
+        results = [series(start(k), is_symmetric="symmetric" in name) for k in (1, 2)]
+        results.append(entrywise_exponential(start(2), Run(problem, {})))
+    for x, error in zip(results, (1e-18, 1e-23, 1e-23), strict=True):
+        assert x.rad.max() < error * np.abs(x.high).max() * np.linalg.norm(matrix, np.inf) * 4
+        with flint.ctx.workprec(250):
+            missing = reference - to_arb(x.high) - to_arb(x.low)
+            assert not any(abs(missing[i, j]) > float(r) for (i, j), r in np.ndenumerate(x.rad))
+
+
+@pytest.mark.parametrize(("n", "t"), [(25, 1), (8, 300), (45, 10)])
+def test_more_precision_is_not_spent_on_the_width_of_the_input(rng, n, t):
+    half = rng.standard_normal((n, n))
+    box = IntervalMatrix.from_midrad(half - half.T, 1e-13 * np.abs(half - half.T))
+    with np.errstate(all="ignore"):
+        refinement = Refinement(Problem.of(box, t), tracing=False)
+        x = refinement.enclose()
+    assert not {"mpmath intervals", "a second split"} & set(refinement.used)
+    assert n <= 40 or "an entrywise remainder" not in refinement.used
+    assert n == 8 or x.width.max() < 1e-7
+    assert_encloses(x, arb_expm(next(members(box, rng)), t))
+
+
+def test_a_narrow_matrix_still_gets_precision_where_rounding_is_the_cause():
+    """The radius is far below the rounding of double words, which 70 squarings magnify."""
+    box = IntervalMatrix([[1e-90, 1e20], [-1e20, 0]], [[1e-90 + 1e-105, 1e20], [-1e20, 0]])
+    with np.errstate(all="ignore"):
+        refinement = Refinement(Problem.of(box, 1), tracing=False)
+        x = refinement.enclose()
+    assert "mpmath intervals" in refinement.used and x.digits > 12
+    assert_encloses(x, arb_expm(box.upper))
 
 
 def test_a_very_narrow_box_is_barely_wider_than_its_range(rng):

@@ -1,8 +1,10 @@
 """The quick way for small point matrices, one or many: a pass in three words.
 
-It answers only where it proves every entry to the last place. Other matrices go on to "auto".
+Where that falls short, one very small matrix goes on in long integers. Either answers
+only where it proves every entry to the last place. Other matrices go on to "auto".
 """
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -21,11 +23,15 @@ from ivexpm.arithmetic.extended.three_words import MAX_SIZE, as_ball, to_last_pl
 from ivexpm.arithmetic.rounding import Array, add_up, as_complex
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
+from ivexpm.enclosures import long_points
+from ivexpm.enclosures.long_points import as_real, enclose_long
 from ivexpm.enclosures.trace import Trace
 from ivexpm.linalg.structure import reachable
 
 NAME = "three-word Taylor series"
 MOST_SQUARINGS = 30  # after more, too few bits are left
+# Up to this size and this `Plan.work`, long integers are quicker than two passes in double words.
+LONG_SIZE, LONG_BUDGET = 12, 1.2e5
 CHUNK_ENTRIES = 2**12  # of the matrices that are worked on together, so that they stay in the cache
 
 
@@ -37,7 +43,18 @@ def enclose_small(
     a: Array, t: float | Fraction, trace: Trace | None = None
 ) -> Ball | Endpoints | None:
     """exp(tA) for one small square array of doubles; None if that takes more."""
-    high, low = scaled_product(_as_real(a).reshape(-1), *time_words(t))
+    if x := _in_three_words(a, t, trace):
+        return x
+    if len(as_real(a)) > LONG_SIZE or not (np.isfinite(a).all() and max(t, -t) < math.inf):
+        return None
+    trace = trace or Trace()
+    x, is_sharp = enclose_long(a, Fraction(t), LONG_BUDGET, trace)
+    trace.used = [long_points.NAME]
+    return x if is_sharp else None
+
+
+def _in_three_words(a: Array, t: float | Fraction, trace: Trace | None) -> Ball | Endpoints | None:
+    high, low = scaled_product(as_real(a).reshape(-1), *time_words(t))
     if not (squarings := squarings_needed(high)) <= MOST_SQUARINGS:
         return None
     watch = _watcher(trace, a) if trace and trace.wants_steps else None
@@ -45,6 +62,7 @@ def enclose_small(
     x, is_sharp = _enclosure(a, words, error, t != 0)
     if trace:
         trace.record_truncation(TRUNCATION, NORM)
+        trace.used, trace.arithmetic = [NAME], "three words"
     return x if is_sharp.all() else None
 
 
@@ -55,7 +73,7 @@ def enclose_many(a: Array, times: list[Fraction], which: Array) -> tuple[list[Ar
     """
     first, second = np.array([time_words(t) for t in times])[which].T[:, :, None]
     found, is_done = [np.zeros(a.shape, a.dtype), np.zeros(a.shape)], np.zeros(len(a), bool)
-    high, low = scaled_product(_as_real(a).reshape(len(a), -1), first, second)
+    high, low = scaled_product(as_real(a).reshape(len(a), -1), first, second)
     squarings, length = squarings_needed(high), max(CHUNK_ENTRIES // high.shape[1], 1)
     for count in np.unique(squarings[squarings <= MOST_SQUARINGS]).tolist():
         alike = np.flatnonzero(squarings == count)
@@ -67,11 +85,6 @@ def enclose_many(a: Array, times: list[Fraction], which: Array) -> tuple[list[Ar
             )
             is_done[part] = is_sharp.all(axis=(1, 2))
     return found, is_done
-
-
-def _as_real(a: Array) -> Array:
-    """X + iY acts as [X -Y; Y X] does."""
-    return np.block([[a.real, -a.imag], [a.imag, a.real]]) if a.dtype.kind == "c" else a
 
 
 def _enclosure(a: Array, words: Array, error: Any, moves: Any) -> tuple[Ball | Endpoints, Array]:

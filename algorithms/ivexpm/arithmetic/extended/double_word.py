@@ -11,6 +11,7 @@ import numpy as np
 from ivexpm.arithmetic.base import Arithmetic
 from ivexpm.arithmetic.extended import exact_products
 from ivexpm.arithmetic.extended.exact_products import Slices
+from ivexpm.arithmetic.extended.tiles import Tiling
 from ivexpm.arithmetic.rounding import (
     ETA,
     SAFE_HIGH,
@@ -149,6 +150,10 @@ class DoubleWord(Arithmetic):
 
     def __matmul__(self, other: DoubleWord) -> DoubleWord:
         checkpoint()
+        size, reach = self.size, other.size + other.rad
+        own_reach = size + self.rad
+        is_square = self.shape == other.shape
+        times = (Tiling.of(own_reach + reach) if is_square else Tiling()).matmul
         if self.splits == ENTRYWISE:
             high, low = exact_products.entrywise(self.high, self.low, other.high, other.low)
             error = exact_products.entrywise_error(self.shape[1])
@@ -156,15 +161,15 @@ class DoubleWord(Arithmetic):
             by_right = between = np.zeros(())
         else:
             high, low, by_left, by_right, between = exact_products.sliced(
-                self._slices(axis=1), other._slices(axis=0), other.high
+                self._slices(axis=1), other._slices(axis=0), other.high, times
             )
-        rad = self.size @ (by_left + other.rad)
-        rad += (self.rad + by_right) @ (other.size + other.rad)
+        rad = times(size, by_left + other.rad)
+        rad += times(self.rad + by_right, reach)
         rad += between
         del by_left, by_right, between
         terms = self.shape[1]
         if not rad.min(initial=1.0) >= SAFE_LOW:  # also if an overflow elsewhere left a NaN
-            rad += 32 * terms * ETA * touched(self.size + self.rad, other.size + other.rad)
+            rad += 32 * terms * ETA * touched(own_reach, reach)
         product = self.normalised(high, low, rad * inflation(terms + 10), self.splits)
         return product if product.rad.max(initial=0.0) < np.inf else self._contained(other, product)
 

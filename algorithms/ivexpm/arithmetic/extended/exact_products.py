@@ -1,5 +1,6 @@
 """Products of double-word matrices whose leading part is free of rounding error."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -51,18 +52,20 @@ def slice_up(high: Array, low: Array, size: Array, splits: int, axis: int) -> Sl
     return Slices(heads, rests, times_up(error, modulus(rests[-1])), error)
 
 
-def sliced(a: Slices, b: Slices, b_high: Array) -> tuple[Array, Array, Array, Array, Array]:
+def sliced(
+    a: Slices, b: Slices, b_high: Array, times: Callable[[Array, Array], Array] = np.matmul
+) -> tuple[Array, Array, Array, Array, Array]:
     """The product as high + low, then X, Y and Z that bound its error by |A| X + Y |B| + Z.
 
     A head is at most twice what it was cut from.
     """
-    high = a.heads[0] @ b.heads[0]
-    low = a.heads[0] @ b.rests[-1] + a.rests[-1] @ b_high
+    high = times(a.heads[0], b.heads[0])
+    low = times(a.heads[0], b.rests[-1]) + times(a.rests[-1], b_high)
     between = np.zeros(())
     if len(a.heads) == 2:
-        high, carry = two_sum(high, a.heads[0] @ b.heads[1] + a.heads[1] @ b.heads[0])
-        low = (low + a.heads[1] @ b.rests[0]) + carry
-        between = modulus(a.heads[1]) @ times_up(a.error, modulus(b.rests[0]))
+        high, carry = two_sum(high, times(a.heads[0], b.heads[1]) + times(a.heads[1], b.heads[0]))
+        low = (low + times(a.heads[1], b.rests[0])) + carry
+        between = times(modulus(a.heads[1]), times_up(a.error, modulus(b.rests[0])))
         between += times_up(gamma(2), modulus(carry))
     return high, low, 2 * b.rest_error, a.rest_error, between
 

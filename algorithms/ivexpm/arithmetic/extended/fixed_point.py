@@ -20,13 +20,14 @@ import numpy as np
 
 from ivexpm.arithmetic.extended.double_word import DoubleWord, to_double_word
 from ivexpm.arithmetic.extended.exact_products import head_bits
+from ivexpm.arithmetic.extended.tiles import ALL, Tiling, bandwidth, strips
 from ivexpm.arithmetic.rounding import SAFE_HIGH, UNIT, Array, gamma, inflation, modulus, two_sum
 from ivexpm.interruption import checkpoint
 
 NORMAL = sys.float_info.min  # 2^52 η, more than any product can lose to underflow
 # Radii stay above this share of the largest entry, and in large matrices smaller entries are
 # flushed to zero, so that BLAS meets no subnormal numbers, on which some processors crawl.
-FLOOR, LARGE_SIZE = 2.0**-480, 100
+FLOOR = 2.0**-480
 FLUSHED_SIZE = 48
 # The product of two numbers above this is normal. It is the floor too, unless all entries are tiny.
 NORMAL_FACTOR, TINY = 2.0**-500, 2.0**-200
@@ -57,29 +58,19 @@ class Grid(NamedTuple):
     error: float  # the relative error of a product with a tail, and of the sums that follow it
     size: int
     is_complex: bool
-    triangle: str  # "upper" or "lower" if the opposite quarter is zero by structure
+    tiling: Tiling
 
     @classmethod
-    def of(cls, paths: Array, is_complex: bool, splits: int) -> Grid:
-        size, half = len(paths), len(paths) // 2
-        empty = {"upper": paths[half:, :half], "lower": paths[:half, half:]}
-        triangle = next((k for k, x in empty.items() if size > LARGE_SIZE and not x.any()), "")
+    def of(cls, paths: Array, is_complex: bool, splits: int, is_symmetric: bool = False) -> Grid:
+        size, tiling = len(paths), Tiling.of(paths, is_symmetric)
         terms = max(size, 4)  # `Powers` also forms sums of its four matrices as products
         error = gamma((3 if is_complex else 1) * terms + TAIL_ROUNDINGS)
-        return cls(splits, head_bits(terms, is_complex), error, size, is_complex, triangle)
+        return cls(splits, head_bits(terms, is_complex), error, size, is_complex, tiling)
 
-    def product(self, a: Array, b: Array) -> Array:
-        """a @ b, in half the operations if both are block triangular."""
-        if not self.triangle or a.shape != b.shape:
-            return a @ b
-        halves = slice(self.size // 2), slice(self.size // 2, None)
-        wide, narrow = halves if self.triangle == "upper" else halves[::-1]
-        result = np.empty_like(a)
-        for half in halves:
-            np.matmul(a[half, half], b[half, half], out=result[half, half])
-        np.matmul(a[wide], b[:, narrow], out=result[wide, narrow])
-        result[narrow, wide] = 0
-        return result
+    def floor(self, top: float) -> float:
+        """The least radius in a matrix with that largest entry."""
+        floor = FLOOR * top + NORMAL
+        return max(floor, NORMAL_FACTOR) if self.size > FLUSHED_SIZE and top > TINY else floor
 
     def rounded(self, values: Array, exponent: int, out: Array) -> Array:
         """`values` rounded to multiples of 2^exponent."""
@@ -98,12 +89,14 @@ class Sum(NamedTuple):
     bulk: float
 
     def plus(self, other: Sum) -> Sum:
-        high, carry = two_sum(self.high, other.high)
-        low, rad, bulk = self.low, self.rad, self.bulk + other.bulk
-        low += other.low
-        low += carry
-        rad += other.rad
-        return Sum(high, low, rad, self.slop + other.slop + CARRY_ERROR * bulk, bulk)
+        for rows in strips(*self.high.shape):
+            self.high[rows], carry = two_sum(self.high[rows], other.high[rows])
+            low, rad = self.low[rows], self.rad[rows]
+            low += other.low[rows]
+            low += carry
+            rad += other.rad[rows]
+        bulk = self.bulk + other.bulk
+        return self._replace(slop=self.slop + other.slop + CARRY_ERROR * bulk, bulk=bulk)
 
     def plus_identity(self) -> Sum:
         diagonal, bulk = slice(None, None, len(self.high) + 1), self.bulk + 1
@@ -118,45 +111,46 @@ class FixedPoint:
     `rad` already holds the rounding error that the tail will cause in the next product.
     """
 
-    __slots__ = ("exponent", "grid", "heads", "rad", "reach", "tail")
+    __slots__ = ("exponent", "grid", "heads", "rad", "reach", "tail", "tiling", "words")
 
     def __init__(self, words: Array, radii: Array, exponent: int, grid: Grid) -> None:
-        self.heads, self.tail = words[:-1], words[-1]
+        self.words, self.heads, self.tail = words, words[:-1], words[-1]
         self.rad, self.reach = radii
         self.exponent, self.grid = exponent, grid
+        self.tiling = grid.tiling  # of products with this as the left factor
 
     @classmethod
     def cut(
         cls, value: Sum, grid: Grid, into: tuple[Array, Array] | None = None, least: int = -1100
     ) -> FixedPoint:
         """Cut a sum, on a grid no finer than that of a matrix of size 2^least."""
-        high, low, rad, slop, _ = value
-        high, low = two_sum(high, low) if grid.splits == 2 else (high, low)
-        words, radii = into or _storage(grid, high.shape)
-        whole = high if grid.splits == 2 else np.add(high, low, out=words[0])
-        top = float(np.abs(whole.view(float)).max())
+        words, radii = into or _storage(grid, value.high.shape)
+        top = float(np.abs((value.high + value.low).view(float)).max())
         if not top < SAFE_HIGH:
             raise OverflowError
         exponent = max(math.frexp(top)[1], least)
-        head = grid.rounded(whole, exponent - grid.bits, words[0])
-        tail = np.subtract(high, head, out=words[-1])
-        reach = radii[1]
-        reach[...] = modulus(head)
-        if grid.splits == 2:
-            tail -= grid.rounded(tail, exponent - 2 * grid.bits, words[1])
-            reach += modulus(words[1])
-        tail += low
-        floor = FLOOR * top + NORMAL
-        if grid.size > FLUSHED_SIZE:  # to steps of at most floor / 8, which `floor` covers
-            floor = max(floor, NORMAL_FACTOR) if top > TINY else floor
-            grid.rounded(tail, math.frexp(floor)[1] - 4, tail)
-        size = modulus(tail)
-        reach += size
-        size *= grid.error
-        size += rad
-        size += slop + floor
-        np.multiply(size, inflation(2 * (grid.size + RADIUS_ROUNDINGS)), out=radii[0])
-        reach += radii[0]
+        floor = grid.floor(top)
+        for rows in strips(*value.high.shape):
+            high, low, parts = value.high[rows], value.low[rows], words[:, rows]
+            rad, reach = radii[:, rows]
+            high, low = two_sum(high, low) if grid.splits == 2 else (high, low)
+            whole = high if grid.splits == 2 else np.add(high, low, out=parts[0])
+            head = grid.rounded(whole, exponent - grid.bits, parts[0])
+            tail = np.subtract(high, head, out=parts[-1])
+            reach[...] = modulus(head)
+            if grid.splits == 2:
+                tail -= grid.rounded(tail, exponent - 2 * grid.bits, parts[1])
+                reach += modulus(parts[1])
+            tail += low
+            if grid.size > FLUSHED_SIZE:  # to steps of at most floor / 8, which `floor` covers
+                grid.rounded(tail, math.frexp(floor)[1] - 4, tail)
+            size = modulus(tail)
+            reach += size
+            size *= grid.error
+            size += value.rad[rows]
+            size += value.slop + floor
+            np.multiply(size, inflation(2 * (grid.size + RADIUS_ROUNDINGS)), out=rad)
+            reach += rad
         return cls(words, radii, exponent, grid)
 
     @classmethod
@@ -176,32 +170,42 @@ class FixedPoint:
         return float(self.reach.sum(axis=1).max()) * inflation(self.grid.size + 4)
 
     def times(self, other: FixedPoint) -> Sum:
+        high, low, rad = self.tiling.product(functools.partial(self.tile, other))
+        return Sum(high, low, rad, *self.margins(other))
+
+    def tile(self, other: FixedPoint, rows: slice, terms: slice, columns: slice) -> list[Array]:
+        """`high`, `low` and `rad` of a part of the product."""
         checkpoint()
-        a, b, grid, terms = self.heads, other.heads, self.grid, self.tail.shape[1]
-        product = grid.product
+        a, a_tail = self.heads[:, rows, terms], self.tail[rows, terms]
+        b, b_tail = other.heads[:, terms, columns], other.tail[terms, columns]
+        high, low = a[0] @ b[0], a_tail @ b[0]
+        if self.grid.splits == 1:
+            low += (a[0] + a_tail) @ b_tail
+        else:
+            rest = a[1] + a_tail
+            low += rest @ b[1]
+            rest += a[0]
+            low += rest @ b_tail
+            rest = a[0] @ b[1]
+            rest += a[1] @ b[0]
+            for strip in strips(*high.shape):
+                high[strip], carry = two_sum(high[strip], rest[strip])
+                low[strip] += carry
+        rad = self.reach[rows, terms] @ other.rad[terms, columns]
+        rad += self.rad[rows, terms] @ other.reach[terms, columns]
+        return [high, low, rad]
+
+    def margins(self, other: FixedPoint) -> tuple[float, float]:
+        """`slop` and `bulk` of the product."""
         # Each term of `high` is at most 2^(both exponents), twice that if complex; second heads
         # add a share of 2^-bits, which the other factor of 2 covers.
-        bulk = math.ldexp(4.0 * terms, self.exponent + other.exponent)
-        high, low, slop = product(a[0], b[0]), product(self.tail, b[0]), 0.0
-        if grid.splits == 1:
-            low += product(a[0] + self.tail, other.tail)
-        else:
-            rest = a[1] + self.tail
-            low += product(rest, b[1])
-            rest += a[0]
-            low += product(rest, other.tail)
-            rest = product(a[0], b[1])
-            rest += product(a[1], b[0])
-            high, rest = two_sum(high, rest)
-            low += rest
-            # No radius pays for rounding a[1] @ b[1]. Each part of a second head is at most half
-            # a step, 2^(exponent - bits - 1), so |a[1]| |b[1]| <= 4^-bits bulk / 16, or twice
-            # that if complex. Another factor of 2 is spare, for the rounding of `slop` itself.
-            second_heads = 4.0**-grid.bits / (4 if grid.is_complex else 8)
-            slop = (grid.error * second_heads + CARRY_ERROR) * bulk
-        rad = product(self.reach, other.rad)
-        rad += product(self.rad, other.reach)
-        return Sum(high, low, rad, slop, bulk)
+        grid = self.grid
+        bulk = math.ldexp(4.0 * self.tail.shape[1], self.exponent + other.exponent)
+        # No radius pays for rounding a[1] @ b[1]. Each part of a second head is at most half a
+        # step, 2^(exponent - bits - 1), so |a[1]| |b[1]| <= 4^-bits bulk / 16, or twice that if
+        # complex. Another sixteenth of that is spare, for the rounding of `slop` itself.
+        second_heads = 4.0**-grid.bits * (17 / 16) / (8 if grid.is_complex else 16)
+        return (grid.error * second_heads + CARRY_ERROR) * bulk * (grid.splits - 1), bulk
 
     def square(self) -> FixedPoint:
         return FixedPoint.cut(self.times(self), self.grid)
@@ -223,24 +227,33 @@ class Powers:
     """A, A², A³ and A⁴, stored as the rows of one matrix so that BLAS can combine them."""
 
     COUNT = 4
+    PRECISE_BLOCKS = 3  # the terms past A¹² are below 2^-45, so that plain doubles do for them
+    PLAIN_SIZE = 100  # above which that saves time
     LEAST_EXPONENT = -60  # keeps the coefficients' scales in range; any coarser grid is sound
 
-    def __init__(self, a: DoubleWord, paths: Array) -> None:
+    def __init__(self, a: DoubleWord, paths: Array, is_symmetric: bool = False) -> None:
         n, least = a.shape[0], self.LEAST_EXPONENT
-        self.grid = grid = Grid.of(paths, a.is_complex, a.splits)
+        self.grid = grid = Grid.of(paths, a.is_complex, a.splits, is_symmetric)
         words, radii = _storage(grid, (self.COUNT, n, n))
         self.each = each = [FixedPoint.of(a, grid, (words[:, 0], radii[:, 0]), least)]
+        band = bandwidth((a.high != 0) | (a.rad != 0))
+        each[0].tiling = grid.tiling.banded(band)
         for k, (i, j) in enumerate([(0, 0), (0, 1), (1, 1)], 1):
             place = words[:, k], radii[:, k]
             each.append(FixedPoint.cut(each[i].times(each[j]), grid, place, least))
+            each[k].tiling = grid.tiling.banded((k + 1) * band)
         flat = (-1, self.COUNT, n * n)
         self.rows = FixedPoint(words.reshape(flat), radii.reshape(flat), 0, grid)
 
     def taylor_polynomial(self, blocks: int, squarings: int) -> Sum:
         """The series of exp(A / 2^s) - I to order 4 * blocks, by Horner's scheme in A⁴."""
         exponents = tuple(power.exponent for power in self.each)
-        *lower, highest = _taylor_rows(blocks, squarings, exponents, self.grid)
+        rows = _taylor_rows(blocks, squarings, exponents, self.grid)
+        count = self.PRECISE_BLOCKS if self.grid.size > self.PLAIN_SIZE else blocks
+        *lower, highest = rows[:count]
         total = self._combination(highest)
+        if rows[count:]:
+            total = self._in_plain_doubles(rows[count:]).plus(total)
         for row in reversed(lower):
             inner = FixedPoint.cut(total, self.grid)
             del total  # here and below, for the peak of memory
@@ -250,9 +263,45 @@ class Powers:
         return total
 
     def _combination(self, row: FixedPoint) -> Sum:
-        high, low, rad, slop, bulk = row.times(self.rows)
-        shape = self.each[0].tail.shape
-        return Sum(high.reshape(shape), low.reshape(shape), rad.reshape(shape), slop, bulk)
+        like = self.each[0]
+        arrays = [np.empty_like(x) for x in (like.tail, like.tail, like.rad)]
+        for strip in strips(like.tail.size, 2):
+            for whole, part in zip(arrays, row.tile(self.rows, ALL, ALL, strip), strict=True):
+                whole.reshape(-1)[strip] = part[0]
+        return Sum(arrays[0], arrays[1], arrays[2], *row.margins(self.rows))
+
+    def _in_plain_doubles(self, rows: Sequence[FixedPoint]) -> Sum:
+        """A⁴ (B₁ + A⁴ (B₂ + ...)) for the blocks of these rows, with 3 BLAS products a step."""
+        grid, fourth, powers = self.grid, self.each[-1], self.rows
+        n, left = grid.size, fourth.heads.sum(axis=0) + fourth.tail
+        words = powers.words.reshape(-1, n * n)
+        # `grid.error` covers an inner product and 16 more roundings. Here 5 occur: 2 in `left`, 1
+        # in adding a block and 2 in the flush. A radius is rounded fewer than 2n times a step.
+        mid, rad = np.zeros_like(left), np.zeros((n, n))
+        for row in reversed(rows):
+            weights, reach = row.words.sum(axis=0)[0], row.reach[0]
+            mid += (np.tile(weights, len(powers.words)) @ words).reshape(n, n)
+            rad += ((row.rad[0] + grid.error * reach) @ powers.reach).reshape(n, n)
+            rad += (reach @ powers.rad).reshape(n, n)
+            size = modulus(mid)
+            floor = grid.floor(float(size.max()))
+            rad += grid.error * size + floor
+            grid.rounded(mid, math.frexp(floor)[1] - 4, mid)
+            part = functools.partial(_plain_tile, fourth, left, mid, rad)
+            mid, rad = fourth.tiling.product(part)
+            rad *= inflation(2 * (n + RADIUS_ROUNDINGS))
+        return Sum(mid, np.zeros_like(mid), rad, 0.0, float(modulus(mid).max()))
+
+
+def _plain_tile(
+    a: FixedPoint, a_mid: Array, mid: Array, rad: Array, rows: slice, terms: slice, columns: slice
+) -> list[Array]:
+    """A part of a (mid ± rad), where `rad` holds the error of rounding the product."""
+    checkpoint()
+    mid = mid[terms, columns]
+    spread = a.reach[rows, terms] @ rad[terms, columns]
+    spread += a.rad[rows, terms] @ modulus(mid)
+    return [a_mid[rows, terms] @ mid, spread]
 
 
 @functools.lru_cache(maxsize=256)

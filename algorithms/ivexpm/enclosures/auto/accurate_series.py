@@ -26,17 +26,19 @@ HALF = Decimal("0.5")
 SMALL_EXPONENT = -2  # while exp(X) - I has no larger entries, it is squared without the I
 
 
-def normwise_exponential(a: DoubleWord, run: Run, paths: Array, shift: float = 0.0) -> DoubleWord:
+def normwise_exponential(
+    a: DoubleWord, run: Run, paths: Array, shift: float = 0.0, is_symmetric: bool = False
+) -> DoubleWord:
     """exp(shift) exp(A - shift I), scaled by ‖A⁴‖^(1/4), not ‖A‖: each squaring costs digits.
 
-    `paths` marks where a power of A can be nonzero. Raises OverflowError if an entry gets near
-    the end of the doubles.
+    `paths` marks where a power of A can be nonzero, and `is_symmetric` promises that A is. Raises
+    OverflowError if an entry gets near the end of the doubles.
     """
     bits = a.bits
     a = a.shift(Fraction(-shift)) if shift else a
     # A first scaling keeps the powers and their coefficients in range.
     early = max(math.frexp(float(a.magnitude().max()))[1] + a.shape[0].bit_length() - 20, 0)
-    powers = Powers(a / 2**early if early else a, paths)
+    powers = Powers(a / 2**early if early else a, paths, is_symmetric)
     del a
     norms = [power.norm() for power in powers.each]
     if not math.isfinite(sum(norms)):
@@ -46,6 +48,9 @@ def normwise_exponential(a: DoubleWord, run: Run, paths: Array, shift: float = 0
     hump = max(1.0, *(math.ldexp(norm, k * (1 - late)) for k, norm in enumerate(norms, 1)))
     blocks, tail = _blocks_for(bits + 4 + min(late + math.frexp(hump)[1], 40))
     remainder = hump * tail * inflation(1)
+    if powers.grid.size > powers.PLAIN_SIZE:  # each term left out holds (X⁴)^blocks
+        slack = max(math.ldexp(norms[-1], 4 - 4 * late), 2.0**-8)
+        remainder *= math.prod([slack] * blocks) * inflation(blocks)
     run.trace.record_truncation(remainder, 0.5)
 
     total, grid = powers.taylor_polynomial(blocks, late), powers.grid

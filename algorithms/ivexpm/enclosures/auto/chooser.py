@@ -17,7 +17,7 @@ from ivexpm.enclosures.auto.structure import Structure
 from ivexpm.enclosures.auto.uncertain import enclose_uncertain
 from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
 from ivexpm.enclosures.run import Run
-from ivexpm.enclosures.small_points import NAME, enclose_small, is_small
+from ivexpm.enclosures.small_points import enclose_small, is_small
 from ivexpm.enclosures.trace import Trace
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted
@@ -71,8 +71,7 @@ def small_point(problem: Problem, log: MethodLog) -> IntervalMatrix | None:
     assert isinstance(problem.time, Fraction)
     if not (is_small(a) and (x := enclose_small(a, problem.time, run.trace))):
         return None
-    run.trace.arithmetic = "three words"
-    log.note(NAME)
+    log.note(*run.trace.used)
     return log.report(as_matrix(x), run)
 
 

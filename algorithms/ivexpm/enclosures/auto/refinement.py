@@ -8,6 +8,8 @@ and no test in this file can affect soundness.
 import contextlib
 import math
 import sys
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +19,9 @@ from ivexpm.arithmetic.rounding import LARGEST, Array
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import boxed
+from ivexpm.enclosures import long_points
 from ivexpm.enclosures.auto.accurate_series import entrywise_exponential, normwise_exponential
+from ivexpm.enclosures.auto.inherited_width import inherited_width
 from ivexpm.enclosures.auto.method_log import MethodLog
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
@@ -37,6 +41,7 @@ ENTRYWISE_SIZE = 200  # here an entrywise product takes a tenth of a second
 EVERY_ENTRY_SIZE = 40
 # Operations in mpmath, about 5 µs each: to polish a good result, and to rescue a poor one.
 POLISH_BUDGET, RESCUE_BUDGET = 3e5, 4e6
+LONG_OPERATIONS = 30  # in long integers, for each of those: about a third of the time
 MPMATH_BITS = (128, 400, 1200, 2400)  # the last spans the whole range of the doubles
 DOUBLE_WORD_BITS = 100  # each squaring costs about one of them
 DOUBTFUL_SQUARINGS = 40  # after more, an unbounded entry may be our rounding, not a true overflow
@@ -51,6 +56,9 @@ WRAPPING, HOPELESS_WRAPPING, ONE_SPLIT_SIZE = 300.0, 3e4, 400
 MEAN_RELATIVE_RADIUS = 1.5e-16
 # A narrow matrix's own width may grow by this factor in exp, which no pass can undo.
 CONDITION_ALLOWANCE = 1e4
+# Squaring widens it further, whatever the precision. A width within this factor of what that
+# explains calls for no more precision; passes differ by about as much through their scaling.
+INHERITED_ALLOWANCE = 2.0
 
 
 def enclose_point(problem: Problem, log: MethodLog) -> IntervalMatrix:
@@ -84,7 +92,7 @@ class Refinement:
             self.x = self._untamed(self._entrywise(splits=ENTRYWISE if is_small else 1))
         # Small matrices are cheap enough to be held to two units in every entry.
         wanted = TWO_UNITS if is_small else TWELVE_DIGITS
-        wide, _ = self._wide(wanted)
+        wide, _ = self._wide(wanted, whole_width=True)
         if wide.any() and (
             self._unbounded() or self._wants_every_entry() or self._coarse(TWELVE_DIGITS)
         ):
@@ -107,7 +115,9 @@ class Refinement:
                 self._transformed()
             return
         self.x = self._untamed(self._normwise(splits=2 if is_small else 1))
-        if not is_small and (self._coarse(TWO_UNITS) or self._misses_mean_accuracy()):
+        if not is_small and (
+            self._coarse(TWO_UNITS, whole_width=True) or self._misses_mean_accuracy()
+        ):
             self._sharpen()
 
     def _misses_mean_accuracy(self) -> bool:
@@ -118,9 +128,11 @@ class Refinement:
 
     def _pursue_every_entry(self, wanted: float) -> None:
         squarings = _expected_squarings(self.problem)
+        # Its finer scaling also takes a few percent off the width that the input's radii cause.
+        is_cheap = self.problem.size <= EVERY_ENTRY_SIZE
         if squarings < DOUBLE_WORD_BITS:
             for splits in _entrywise_products(self.problem.size):
-                if self._lacking(wanted) and self._could_gain_entrywise(wanted):
+                if self._lacking(wanted, is_cheap) and self._could_gain_entrywise(wanted):
                     self._add("an entrywise remainder", self._entrywise(splits))
         self._raise_precision(squarings)
         if self._unbounded():  # double words end a little before the doubles do
@@ -128,33 +140,50 @@ class Refinement:
 
     def _could_gain_entrywise(self, wanted: float) -> bool:
         """Without entrywise products, that pass helps only entries that are tiny."""
+        if self.problem.size <= ENTRYWISE_SIZE:
+            return True
         wide, sizes = self._wide(wanted)
-        is_tiny = sizes < sizes.max() * TINY_SHARE
-        return self.problem.size <= ENTRYWISE_SIZE or bool((wide & is_tiny).any())
+        return bool((wide & (sizes < sizes.max() * TINY_SHARE)).any())
 
     def _raise_precision(self, squarings: int) -> None:
-        """Go on in mpmath, with ever more bits, while digits are lacking and the budget lasts."""
+        """Go on with ever more bits, while digits are lacking and the budget lasts."""
         doubtful_overflow = squarings > DOUBTFUL_SQUARINGS and self._unbounded()
         is_poor = doubtful_overflow or self._coarse(TWELVE_DIGITS)
         budget = RESCUE_BUDGET if is_poor else POLISH_BUDGET
         wanted = 1e-6 if self.slack else TWELVE_DIGITS
-        for bits in MPMATH_BITS:
+        first_work = _mpmath_work(self.problem, MPMATH_BITS[0] + squarings, squarings)
+        is_due = self.problem.is_point and (self._lacking(wanted) or self._unbounded())
+        if is_due and first_work <= budget and self._in_integers(LONG_OPERATIONS * budget):
+            return
+        for bits in MPMATH_BITS:  # for radii, and for entries too far apart to share an exponent
             budget -= _mpmath_work(self.problem, bits + squarings, squarings)
             # An entry that is still unbounded after one pass is taken to overflow in truth.
-            check_overflow = bits == MPMATH_BITS[0] and self._unbounded()
+            check_overflow = bits == MPMATH_BITS[0] and self._may_become_bounded()
             if budget < 0 or not (check_overflow or self._lacking(wanted)):
                 break
             self._add("mpmath intervals", self._method({"precision": bits + squarings}))
 
+    def _in_integers(self, budget: float) -> bool:
+        """Whether this pass leaves nothing to gain."""
+        run, time = Run(self.problem, {}, Trace(self.tracing)), self.problem.time
+        assert isinstance(time, Fraction)
+        x, is_sharp = long_points.enclose_long(self.problem.matrix.mid, time, budget, run.trace)
+        if x:
+            self.run = run
+            self._add(long_points.NAME, x)
+        return is_sharp
+
     def _sharpen(self) -> None:
         """A second split gains about five digits; where that is too few, change basis first."""
-        if self._coarse(SECOND_SPLIT_REACH):
-            first, second = self._transformed, self._second_split
-        else:
-            first, second = self._second_split, self._transformed
-        first()
-        if self._coarse(TWELVE_DIGITS):
-            second()
+        if self._coarse(SECOND_SPLIT_REACH, whole_width=True):
+            self._transformed()
+            if self._coarse(TWELVE_DIGITS):
+                self._second_split()
+            return
+        if self.problem.is_point or self._coarse(TWO_UNITS):
+            self._second_split()
+        if self._coarse(TWELVE_DIGITS, whole_width=True):
+            self._transformed()
 
     def _tame(self) -> None:
         """Scale rows and columns first if that shrinks the norm by much."""
@@ -191,8 +220,11 @@ class Refinement:
         return entrywise_exponential(self._start(splits), self._fresh_run())
 
     def _normwise(self, splits: int, shift: float = 0.0) -> DoubleWord:
+        problem, mid = self.problem, self.problem.matrix.mid
+        # With one split, the narrower of two mirror images is visibly better than either.
+        is_symmetric = problem.is_point and splits == 2 and np.array_equal(mid, mid.T)
         return normwise_exponential(
-            self._start(splits), self._fresh_run(), self.problem.paths, shift
+            self._start(splits), self._fresh_run(), problem.paths, shift, is_symmetric
         )
 
     def _second_split(self) -> None:
@@ -224,24 +256,36 @@ class Refinement:
         )
         return precise_of(x) or box_of(x)
 
-    def _wide(self, tolerance: float) -> tuple[Array, Array]:
-        """The entries with too few digits, other than proved underflow and overflow; and sizes."""
+    @cached_property
+    def _inherited(self) -> Array:
+        a = self._start(1)
+        width = inherited_width(a.high, a.rad, _expected_squarings(self.problem))
+        return np.ldexp(width, -self.exponents)
+
+    def _wide(self, tolerance: float, whole_width: bool = False) -> tuple[Array, Array]:
+        """The entries with too few digits, other than proved underflow and overflow; and sizes.
+
+        Unless the `whole_width` counts, it leaves out those whose width the input's radii explain.
+        """
         box = box_of(self.x)
         sizes = box.magnitude()
         widths = 2 * box.rad if isinstance(box, Ball) else box.upper - box.lower
         wide = (widths >= (tolerance + self.slack) * sizes) & (sizes >= sys.float_info.min)
         if not isinstance(box, Ball) and not sizes.max() < np.inf:
             wide &= (box.lower < LARGEST) & (box.upper > -LARGEST)
-        return wide & self.problem.paths, sizes
+        wide &= self.problem.paths
+        if not (whole_width or self.problem.is_point) and wide.any():
+            wide &= widths > INHERITED_ALLOWANCE * self._inherited
+        return wide, sizes
 
-    def _lacking(self, tolerance: float) -> bool:
+    def _lacking(self, tolerance: float, whole_width: bool = False) -> bool:
         """Whether any bounded entry is wide."""
-        wide, sizes = self._wide(tolerance)
+        wide, sizes = self._wide(tolerance, whole_width)
         return bool((wide & (sizes < np.inf)).any())
 
-    def _coarse(self, tolerance: float) -> bool:
+    def _coarse(self, tolerance: float, whole_width: bool = False) -> bool:
         """Whether a good part of the large entries are wide: a sign of rounding, not of range."""
-        wide, sizes = self._wide(tolerance)
+        wide, sizes = self._wide(tolerance, whole_width)
         if sizes.max() == np.inf:
             sizes = np.where(sizes < np.inf, sizes, 0.0)
         large = sizes > sizes.max() * LARGE_SHARE
@@ -249,6 +293,13 @@ class Refinement:
 
     def _unbounded(self) -> bool:
         return bool(box_of(self.x).magnitude().max() == np.inf)
+
+    def _may_become_bounded(self) -> bool:
+        """Whether an entry is unbounded, other than by the input's radii."""
+        is_unbounded = box_of(self.x).magnitude() == np.inf
+        if is_unbounded.any() and not self.problem.is_point:
+            is_unbounded &= self._inherited < np.inf
+        return bool(is_unbounded.any())
 
     def _wants_every_entry(self) -> bool:
         """Small, reducible and Markov matrices are those whose tiny entries carry meaning."""
