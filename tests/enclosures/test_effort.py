@@ -212,3 +212,18 @@ def test_many_small_uncertainties_are_not_taken_for_a_poor_result(n):
     """Random members reach only a small part of such a range."""
     mid = np.random.default_rng(n).standard_normal((n, n)) / n
     assert ivexpm.explain(ivexpm.IntervalMatrix.from_midrad(mid, 1e-5)).notes == ()
+
+
+def test_hull_simulate_and_discretize_gain_too():
+    n, rate = 12, "k/(rho*c)"
+    laplacian = np.eye(n, k=1, dtype=int) + np.eye(n, k=-1, dtype=int) - 2 * np.eye(n, dtype=int)
+    cells = "; ".join(" ".join(f"{a}*{rate}" if a else "0" for a in row) for row in laplacian)
+    rod = ivexpm.parse(f"{cells}; k = 1 ± 25%; rho = 1 ± 25%; c = 1 ± 25%")
+    members = [laplacian.astype(object) * r for r in steps_between("12/25", "20/9", 8)]
+    assert_tight(ivexpm.hull(rod, 40, rtol=0.02).outer, members, 40, 1.03)
+    step = ivexpm.discretize(ivexpm.System(rod, np.eye(n)[0]), 40)[0]
+    assert_tight(step, members, 40, 1.03)
+    last = ivexpm.simulate(rod, np.eye(n)[5], 4, 10).states[-1]
+    reached = np.array([to_numpy(arb_expm(m.astype(float), 40))[:, 5] for m in members[1:-1]])
+    assert np.all(last.lower <= reached) and np.all(reached <= last.upper)
+    assert last.width.sum() <= 1.1 * step.width[:, 5].sum()

@@ -11,12 +11,14 @@ import scipy
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Bisection, Piece
+from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.comparison_bounds import bounds_by_comparison
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
 from ivexpm.systems.tubes.targets import Target
 from ivexpm.systems.tubes.tuning import (
+    FACES_SIZE,
     MAX_DEPTH,
     MAX_MEMBERS,
     MAX_PRODUCT_RESOLUTION,
@@ -42,8 +44,20 @@ class TubeSearch(Bisection[Resolution]):
         known = np.minimum(self.unknown, bounds_by_signs(plant)[:, None])
         whole = Piece(plant.all_members, known, Resolution(rough=self._first_roughness()))
         super().__init__(whole, Effort(step_work))
+        if self._faces():
+            whole.axis = 0
         self.step_work = step_work
         self.progress = 0.0  # of the sweep in work
+
+    def _faces(self) -> list[Box]:
+        """Those that hold every member, where a sweep on each is cheaper than one on the box."""
+        variables = self.plant.variables
+        if not (variables and variables.have_few_dimensions):
+            return []
+        return variables.faces if self.plant.size >= FACES_SIZE or not variables.are_few else []
+
+    def _parts(self, box: Box, axis: int) -> list[Box]:
+        return (box is self.plant.all_members and self._faces()) or box.halves(axis)
 
     def _first_roughness(self) -> float:
         """Where a full sweep may be slow or wasted, a rough one gives an early answer."""

@@ -28,6 +28,7 @@ MAX_PRODUCT_RESOLUTION = 1e10  # beyond it, only rounding is left of the remaind
 MAX_STEP_RESOLUTION = 1e16  # beyond it, only rounding is left of the errors of a step
 MAX_SWEEP_STEPS = 2**22  # rather than take more in one sweep, halve the box
 MAX_MEMBERS = 24  # that are tried one by one, where polynomials are too costly
+FACES_SIZE = 10  # states and inputs: with fewer, the overhead of a sweep on each face is not repaid
 MAX_DEPTH = 60  # halvings of a step: finer times are lost in rounding
 SAMPLES = 24  # members tried for the inner bounds, where a polynomial may peak inside its box
 
