@@ -283,3 +283,19 @@ def test_outputs_under_inputs_that_jump(kind):
     reached = np.array([-np.min(outputs, axis=0), np.max(outputs, axis=0)])
     assert np.all(reached <= bounds)
     assert bounds[:, -1].sum() <= 1.15 * reached[:, -1].sum()
+
+
+@pytest.mark.parametrize(("inputs", "ratio"), [(0, 1.001), (0.01, 3)])
+@quietly
+def test_the_outputs_of_an_insulated_network_do_not_explode(inputs, ratio):
+    model = network("heat", 3, np.random.default_rng(8), leaks=False)
+    text = f"A = [{model.text}]\nB = [1; 0; 0]\nC = [0 1 0]{model.definitions}"
+    bounds = bounds_by_comparison(as_plant(text, [1, 0, 0], 2000, inputs, True), 40)
+    outputs = []
+    for sides in model.corners(None, 64):
+        whole = np.zeros((4, 4))
+        whole[:3, :3], whole[0, 3] = model.member(sides), 1
+        outputs.append([scipy.linalg.expm(t * whole)[1] @ [1, 0, 0, inputs] for t in (1975, 2000)])
+    reached = np.array([-np.min(outputs, axis=0), np.max(outputs, axis=0)])
+    assert np.all(reached <= bounds[:, -2:, 0])
+    assert bounds[:, -1].sum() <= ratio * reached[:, -1].sum()

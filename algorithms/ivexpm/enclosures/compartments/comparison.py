@@ -3,9 +3,10 @@
 Each row chooses its own member at each moment, so the bounds also hold under drift.
 """
 
+import contextlib
 import math
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.compartments.euler_step import EulerStep, FactoredRows
 from ivexpm.enclosures.compartments.long_steps import LongStep
 from ivexpm.enclosures.compartments.tuning import (
+    CHUNK,
     FEWEST_STEPS,
+    LEAST_WEIGHT,
     MAX_LEVELS,
     RADIX,
     RATE_MARGIN,
+    SMOOTHINGS,
     STEP_OVERHEAD,
     WORK,
 )
@@ -47,14 +51,19 @@ class ComparisonEquation:
 
     def tube(self, start: Endpoints, step: Fraction, steps: int) -> tuple[Endpoints, Endpoints]:
         """The states at steps + 1 times, and between them, each stacked."""
-        weights = self._slow_directions(step)
-        whole, part = (
-            LongStep(weights, self._advance(LongStep.probes(weights), step, throughout))
-            for throughout in (False, True)
-        )
-        values = [_bounds_on(start)]
+        weights, values = self._slow_directions(step), [_bounds_on(start)]
+
+        def long_step(throughout: bool) -> LongStep:
+            return LongStep(weights, self._advance(LongStep.probes(weights), step, throughout))
+
+        euler_steps = steps * (2 * step * self._least_rate + CHUNK)
+        if euler_steps <= self._affordable_steps(values[0].shape[1]):
+            whole = partial(self._by_euler_steps, time=step, horizon=steps * step)
+        else:
+            whole = partial(long_step(throughout=False).apply)
         for _ in range(steps):
-            values.append(whole.apply(values[-1]))
+            values.append(whole(values[-1]))
+        part = long_step(throughout=True)
         return _box(np.array(values)), _box(np.array([part.apply(x) for x in values[:-1]]))
 
     def _states(self, start: Endpoints, time: Fraction, throughout: bool) -> Endpoints:
@@ -86,8 +95,14 @@ class ComparisonEquation:
         products = columns * (n + terms) * (2 * n + groups)
         return max(self.work / (STEP_OVERHEAD + products), FEWEST_STEPS)
 
-    def _by_euler_steps(self, value: Array, time: Fraction, throughout: bool = False) -> Array:
-        rate = max(self._least_rate, FEWEST_STEPS / time)
+    def _by_euler_steps(
+        self,
+        value: Array,
+        time: Fraction,
+        throughout: bool = False,
+        horizon: Fraction | None = None,
+    ) -> Array:
+        rate = max(self._least_rate, FEWEST_STEPS / (horizon or time))
         if rate not in self._euler_steps:
             self._euler_steps[rate] = EulerStep(self.rows, rate)
         return poisson_mean(self._euler_steps[rate], value, rate * time, throughout)
@@ -108,14 +123,17 @@ class ComparisonEquation:
 
     def _slow_directions(self, time: Fraction) -> Array:
         """Positive vectors that a step hardly moves: ones, and what the midpoint makes of them."""
-        ones = np.ones((self.size, 1))
-        try:
+        directions = [np.ones(self.size)]
+        # A state that never changes may be an input, which is no part of a conserved sum.
+        if not (moves := self._centre.any(axis=1)).all():
+            directions.append(np.maximum(moves, LEAST_WEIGHT))
+        with contextlib.suppress(np.linalg.LinAlgError):
             smoothing = np.linalg.inv(np.eye(self.size) - float(time) * self._centre)
-        except np.linalg.LinAlgError:
-            return ones
-        slow = np.linalg.matrix_power(smoothing, 4) @ ones
-        slow = np.maximum(slow / slow.max(), 1e-8)
-        return np.hstack([ones, slow]) if np.isfinite(slow).all() and np.ptp(slow) > 1e-6 else ones
+            slow = np.linalg.matrix_power(smoothing, SMOOTHINGS) @ moves
+            slow = np.maximum(slow / slow.max(), LEAST_WEIGHT)
+            if np.isfinite(slow).all() and not np.allclose(slow, directions[-1]):
+                directions.append(slow)
+        return np.column_stack(directions)
 
 
 def _bounds_on(box: Endpoints) -> Array:

@@ -37,10 +37,11 @@ def compartment_tube(
     )
     for is_transposed, network in [] if drift else reversible_networks(family):
         for k in range(1, steps + 1):
-            if x := network.exponential(k * step, k * step):
-                rows = (x.transposed() if is_transposed else x)[wanted]
-                state = at_steps[k].intersection(weighted_sums(rows, start))
-                at_steps.lower[k], at_steps.upper[k] = state.lower, state.upper
+            if x := network.exponential(k * step, (k + 1) * step):
+                states = weighted_sums((x.transposed() if is_transposed else x)[wanted], start)
+                for rows in (at_steps[k : k + 1], between[k : k + 1]):
+                    np.maximum(rows.lower, states.lower, out=rows.lower)
+                    np.minimum(rows.upper, states.upper, out=rows.upper)
     return at_steps, between
 
 

@@ -17,6 +17,8 @@ NEGLIGIBLE_TAIL = 2.0**-40  # of a column's largest entry: about what the steps'
 
 RADIX = 32  # long steps that are joined into one; each joining forgets the links in a row
 MAX_LEVELS = 9  # of joining. Past 32⁹ Euler steps their rounding leaves nothing to say
+SMOOTHINGS = 4  # implicit steps of the midpoint, after which a vector has no fast mode left
+LEAST_WEIGHT = 1e-12  # of the largest, in a weighted sum: as good as 0, but safe to divide by
 
 # A and its transpose are both tried if they repeat their parameters about as often. Otherwise the
 # one with more has never been the narrower on the tuning seeds.

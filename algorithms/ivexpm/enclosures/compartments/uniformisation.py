@@ -13,7 +13,7 @@ from ivexpm.enclosures.compartments.tuning import CHUNK, NEGLIGIBLE_TAIL
 
 
 def poisson_weights(mean: Fraction) -> Ball:
-    """exp(-mean) mean^k / k!, from k = 0 to far beyond twice the mean, which is at least 1."""
+    """exp(-mean) mean^k / k!, from k = 0 to far beyond twice the mean."""
     mode, m = math.floor(mean), float(mean)
     count = CHUNK * math.ceil((2 * m + 12 * math.sqrt(m) + 40) / CHUNK)
     # Relative to the largest weight, so that nothing overflows; three roundings a factor.

@@ -17,16 +17,18 @@ def bounds_by_comparison(plant: Plant, steps: int) -> Array | None:
 
     If [A B; 0 0] is Metzler, each state is greatest for inputs that stay at their upper ends.
     """
-    dynamics, whole = plant.dynamics, box_of(plant.whole.matrix)
+    # Inputs that are 0 are left out, since they would hide that a network is reversible.
+    kept = np.flatnonzero((np.arange(plant.size) < plant.states) | (plant.data.magnitude() > 0))
+    dynamics, whole = plant.whole.block(kept), box_of(plant.whole.matrix)
     assert isinstance(whole, Endpoints)
-    reading = whole[plant.size :, : plant.size]
+    reading = whole[plant.size :, kept]
     wanted = np.flatnonzero(reading.magnitude().any(axis=0))
     if not (plant.is_uncertain and len(wanted)):
         return None
     if len(plant.varying) and not is_metzler(dynamics.matrix.lower):
         return None
     one_step = replace(dynamics, time=plant.until / steps)
-    if not (tube := compartment_tube(one_step, plant.data, steps, wanted, drift=False)):
+    if not (tube := compartment_tube(one_step, plant.data[kept], steps, wanted, drift=False)):
         return None
     bounds = np.empty((2, 2 * steps + 1, plant.outputs))
     for first, states in enumerate(tube):
