@@ -18,6 +18,15 @@ def product(*factors: Array | float) -> Array:
     return functools.reduce(times, map(np.asarray, factors))
 
 
+def powers(factor: float, count: int) -> Array:
+    """The first `count` powers, from 1."""
+    found = np.ones(1)
+    while len(found) < count:
+        found = np.append(found, product(found, factor))
+        factor = float(product(factor, factor))
+    return found[:count]
+
+
 def divided(values: Array, divisor: int) -> Array:
     return times_up(1 / divisor, values) * inflation(3)
 

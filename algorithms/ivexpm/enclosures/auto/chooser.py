@@ -15,6 +15,7 @@ from ivexpm.enclosures.auto.method_log import MethodLog
 from ivexpm.enclosures.auto.refinement import enclose_point
 from ivexpm.enclosures.auto.structure import Structure
 from ivexpm.enclosures.auto.uncertain import enclose_uncertain
+from ivexpm.enclosures.energy.enclosure import within_energy
 from ivexpm.enclosures.methods.paterson_stockmeyer import paterson_stockmeyer
 from ivexpm.enclosures.run import Run
 from ivexpm.enclosures.small_points import enclose_small, is_small
@@ -100,6 +101,9 @@ def within_structure(problem: Problem, log: MethodLog) -> IntervalMatrix:
         if structure.known_beforehand() is None:
             raise
         x = structure.entries
+    if not log.run.is_brief and (damped := within_energy(problem, x)) and damped != x:
+        log.note("energy")
+        x = damped
     tightened = structure.tighten(x)
     if log.run.trace.wants_steps and (tightened != x or structure.sets_an_end_of(x)):
         log.note("logarithmic norms and conserved sums")

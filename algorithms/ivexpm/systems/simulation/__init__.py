@@ -16,6 +16,7 @@ from ivexpm.arithmetic.numbers.arguments import callback, flag, real_number
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.compartments.tube import compartment_tube
+from ivexpm.enclosures.energy.enclosure import energy_tube
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.options import Option
 from ivexpm.enclosures.piecewise.variables import FEW
@@ -300,8 +301,12 @@ class _Run:
         is_tight = any(way and way.is_tight for way in (linear, tube))
         rates = None if is_tight else self._by_comparison()
         states = states & rates[0] if rates else states
+        sizes = box_of(self.start).magnitude()
+        energy = None if is_tight else energy_tube(problem, sizes, steps, states[-1])
+        states = states & _around_zero(energy[0], states) if energy else states
         between = along_chords(self.problems, states)
         between = between & rates[1] if rates else between
+        between = between & _around_zero(energy[1], states) if energy else between
         return states, between & tube.between if tube else between
 
     def _by_comparison(self) -> tuple[IntervalMatrix, IntervalMatrix] | None:

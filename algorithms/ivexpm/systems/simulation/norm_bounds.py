@@ -28,11 +28,8 @@ def envelope(problem: Problem, sizes: Array, steps: int) -> tuple[Array, Array]:
             continue
         assert isinstance(problem.time, Fraction)
         exponent = Fraction(rate) * problem.time
-        factor, growth = exp_endpoints(exponent, exponent)[1], np.ones(1)
-        while len(growth) <= steps:
-            growth = np.append(growth, upward.product(growth, factor))
-            factor = float(upward.product(factor, factor))
-        curve = upward.product(growth[: steps + 1, None], first)
+        growth = upward.powers(exp_endpoints(exponent, exponent)[1], steps + 1)
+        curve = upward.product(growth[:, None], first)
         bounds, peaks = np.fmin(bounds, curve), np.fmin(peaks, np.maximum(curve[:-1], curve[1:]))
     return bounds, peaks
 

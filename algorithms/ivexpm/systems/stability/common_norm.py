@@ -10,6 +10,7 @@ from ivexpm.arithmetic import upward
 from ivexpm.arithmetic.rounding import Array, add_up, sum_up
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.linalg.balancing import balancing_factors
+from ivexpm.linalg.definite import is_positive_definite
 from ivexpm.linalg.log_norms import log_norm_2
 from ivexpm.linalg.lyapunov import proved_decay
 from ivexpm.linalg.solve import NotRegular, inverse
@@ -83,7 +84,7 @@ def _has_small_gain(family: AffineFamily) -> bool:
     for guess in _riccati_solutions(centre, first.mid, second.mid):
         p = Ball(guess)
         change = Ball(centre.conj().T) @ p + p @ Ball(centre) + p @ first @ p + second
-        if _is_positive_definite(p) and _is_positive_definite(-change):
+        if is_positive_definite(p) and is_positive_definite(-change):
             return True
     return False
 
@@ -100,15 +101,3 @@ def _riccati_solutions(centre: Array, first: Array, second: Array) -> Iterator[A
             continue
         if np.isfinite(p := p + p.conj().T).all():
             yield np.triu(p / 2) + np.triu(p / 2, 1).conj().T
-
-
-def _is_positive_definite(matrix: Ball) -> bool:
-    """Of the Hermitian members M: ‖W M Wᴴ - I‖∞ < 1 for some W."""
-    try:
-        factor = np.linalg.inv(np.linalg.cholesky(matrix.mid))
-    except np.linalg.LinAlgError:
-        return False
-    if not np.isfinite(factor).all():
-        return False
-    gap = (Ball(factor) @ matrix @ Ball(factor.conj().T)) - Ball(np.eye(len(factor)))
-    return bool(sum_up(gap.magnitude(), axis=1).max() < 1)
