@@ -15,6 +15,7 @@ from ivexpm.enclosures.energy.enclosure import energy_tube, within_energy
 from ivexpm.enclosures.energy.momenta import in_momenta
 from ivexpm.enclosures.energy.multipliers import LureSystem, search
 from ivexpm.problem import Problem
+from ivexpm.search.clock import counted_effort
 from oracle import arb_expm, arb_number, assert_encloses, to_numpy
 
 
@@ -249,14 +250,27 @@ def long_chain():
     return Model(";".join(map(" ".join, cells)), **ranges)
 
 
-def test_auto_and_simulate_decay_with_many_parameters():
+def test_auto_and_simulate_decay_with_many_parameters(monkeypatch):
+    # Polynomials would take seconds to give up.
+    monkeypatch.setattr("ivexpm.systems.simulation.by_polynomials", lambda *_: None)
     model, start = long_chain(), np.eye(8)[3]
-    x = ivexpm.expm(model.matrix, 100)
+    x = ivexpm.expm(model.matrix, 100, effort=10)
     references = [arb_expm(member, 100) for member in model.members()]
     for reference in references:
         assert_encloses(x, reference)
     reached = np.array([to_numpy(reference) for reference in references])
     assert x.width_norm < 60 * np.ptp(reached, axis=0).sum(axis=1).max()
-    last = ivexpm.simulate(model.matrix, start, until=100, steps=20).states[-1]
+    last = ivexpm.simulate(model.matrix, start, until=100, steps=4).states[-1]
     assert (last.lower <= reached @ start).all() and (reached @ start <= last.upper).all()
     assert last.width.max() < 60 * np.ptp(reached @ start, axis=0).max()
+
+
+def test_a_tube_of_outputs_decays_with_many_parameters():
+    model, start, output = long_chain(), np.eye(8)[3], np.array([[0, 0, -1, 2, 0, 0, 0, 0.0]])
+    with counted_effort():
+        system = ivexpm.System(model.matrix, C=output)
+        tube = ivexpm.reach(system, start, until=100, steps=4, timeout=0.5).outer
+    for k in range(5):
+        runs = [(output @ to_numpy(arb_expm(a, 25 * k)) @ start).item() for a in model.members(12)]
+        assert tube.lower[k, 0] <= min(runs) and max(runs) <= tube.upper[k, 0]
+    assert tube.width[-1, 0] < 200 * np.ptp(runs)

@@ -13,6 +13,7 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Bisection, Piece
 from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.comparison_bounds import bounds_by_comparison
+from ivexpm.systems.tubes.energy_bounds import bounds_by_energy
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
@@ -85,7 +86,7 @@ class TubeSearch(Bisection[Resolution]):
         """Work in short steps, until the target is met, nothing helps, or the effort is spent."""
         variables = self.plant.variables
         if until == math.inf and not (variables and variables.are_few):
-            yield from self._try_comparison()
+            yield from self._try_structure()
         yield from super().steps(until)
         if self.plant.is_first_order and until == math.inf:
             yield from self._try_plain_intervals()
@@ -172,12 +173,14 @@ class TubeSearch(Bisection[Resolution]):
         box = plant.all_members
         return Sweep(plant, box, known, resolution, self.target, self.incumbents, self.effort)
 
-    def _try_comparison(self) -> Iterator[None]:
-        """Rates and compartments have bounds that cost little, however many their parameters."""
-        if (bounds := bounds_by_comparison(self.plant, self.incumbents.steps)) is not None:
-            for piece in self.pieces:
-                piece.bounds = np.fmin(piece.bounds, bounds)
-            yield
+    def _try_structure(self) -> Iterator[None]:
+        """Compartments and oscillators have bounds that cost little, however many parameters."""
+        for method in (bounds_by_comparison, bounds_by_energy):
+            if (bounds := method(self.plant, self.incumbents.steps)) is not None:
+                for piece in self.pieces:
+                    piece.bounds = np.fmin(piece.bounds, bounds)
+                yield
+                return
 
     def _try_plain_intervals(self) -> Iterator[None]:
         """On wide boxes the remainder of "auto" beats that of the first order."""

@@ -54,3 +54,7 @@ def range_tolerance(allowed: Array, allowed_past_bulge: Array, remainder: Array)
     room = np.maximum(allowed_past_bulge, allowed / 3)
     tolerance = np.maximum(0.9 * room - 2 * remainder, np.maximum(room / 3, remainder))
     return np.clip(tolerance, TINY, ANYTHING)
+
+
+# Radians by which members may drift apart, from which on the energy may beat a sweep's remainder.
+ENERGY_PHASE = 8.0
