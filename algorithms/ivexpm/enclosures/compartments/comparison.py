@@ -26,7 +26,6 @@ from ivexpm.enclosures.compartments.tuning import (
     WORK,
 )
 from ivexpm.enclosures.compartments.uniformisation import poisson_mean
-from ivexpm.matrices.monomials import MonomialSum
 
 
 class ComparisonEquation:
@@ -35,9 +34,9 @@ class ComparisonEquation:
     `effort` multiplies the work that one call may take.
     """
 
-    def __init__(self, family: MonomialSum, effort: float = 1) -> None:
-        self.rows, self.size, self.work = FactoredRows.of(family), family.size, WORK * effort
-        self._centre = family.box.ball().mid
+    def __init__(self, rows: FactoredRows, effort: float = 1) -> None:
+        self.rows, self.size, self.work = rows, rows.family.size, WORK * effort
+        self._centre = rows.family.box.ball().mid
         self._euler_steps: dict[Fraction, EulerStep] = {}
         self._long_steps: dict[Fraction, tuple[LongStep, int]] = {}
 

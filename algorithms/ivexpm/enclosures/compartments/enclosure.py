@@ -9,6 +9,7 @@ import numpy as np
 from ivexpm.arithmetic.scalars import as_disc
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.compartments.comparison import ComparisonEquation
+from ivexpm.enclosures.compartments.euler_step import FactoredRows
 from ivexpm.enclosures.compartments.reversible import ReversibleNetwork
 from ivexpm.enclosures.compartments.tuning import MAX_SIZE, ROUNDING_SHARE, SIMILAR_REPETITIONS
 from ivexpm.matrices.monomials import MonomialSum
@@ -63,13 +64,11 @@ def _bounds(
 def promising_comparisons(
     family: MonomialSum, effort: float
 ) -> list[tuple[bool, ComparisonEquation]]:
-    """Of A, of its transpose (marked True), or of both."""
-    sides = [
-        (False, ComparisonEquation(family, effort)),
-        (True, ComparisonEquation(family.transposed(), effort)),
-    ]
-    most = SIMILAR_REPETITIONS * min(side.rows.repetitions for _, side in sides)
-    return [(is_transposed, side) for is_transposed, side in sides if side.rows.repetitions <= most]
+    """Of A, of its transpose (marked True), or of both, which then share the effort."""
+    sides = [(False, FactoredRows.of(family)), (True, FactoredRows.of(family.transposed()))]
+    most = SIMILAR_REPETITIONS * min(rows.repetitions for _, rows in sides)
+    sides = [(mark, rows) for mark, rows in sides if rows.repetitions <= most]
+    return [(mark, ComparisonEquation(rows, effort / len(sides))) for mark, rows in sides]
 
 
 def reversible_networks(family: MonomialSum) -> list[tuple[bool, ReversibleNetwork]]:

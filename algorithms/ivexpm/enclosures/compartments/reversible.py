@@ -7,6 +7,7 @@ corner of the family. The proof is under "Rates and compartments" in docs/rigour
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -90,7 +91,7 @@ class ReversibleNetwork:
         """Enclose exp(tA) for 0 < first <= t <= last."""
         checkpoint()
         try:
-            shift = self._slowest_rate() - float_up(1 / first)
+            shift = self._slowest_rate - float_up(1 / first)
             shift = max(shift, 0.0) if self.is_closed else shift
             root = self._root_of_resolvent(shift)
         except np.linalg.LinAlgError:
@@ -98,7 +99,7 @@ class ReversibleNetwork:
         if root is None:
             return None
         factor, stretch = root
-        equilibrium = self._equilibrium()
+        equilibrium = self._equilibrium
         modes = Ball(factor) - equilibrium.ball()[None] @ Ball(factor)
         # A matrix between 0 and Z Zᵀ has its entries within (zᵢ·zⱼ ± |zᵢ| |zⱼ|) / 2.
         lengths = upward.row_lengths(modes.magnitude())
@@ -114,6 +115,7 @@ class ReversibleNetwork:
         x = x.grow(upward.product(error, np.maximum(ratios, 1.0)))
         return x if np.isfinite([x.lower, x.upper]).all() else None
 
+    @cached_property
     def _slowest_rate(self) -> float:
         """An estimate, apart from the rate 0 of a closed network."""
         roots = np.sqrt(self.capacities.upper)
@@ -125,7 +127,7 @@ class ReversibleNetwork:
         capacities = self.capacities.upper if shift >= 0 else self.capacities.lower
         pencil = self.conductances - Ball(np.diag(capacities)) * Ball(np.array(shift))
         if self.is_closed:
-            lift = 2 * (shift + abs(self._slowest_rate())) / capacities.sum()
+            lift = 2 * (shift + abs(self._slowest_rate)) / capacities.sum()
             column = Ball(np.sqrt(lift) * capacities[:, None])
             pencil += column @ column.transposed()
         factor = np.linalg.inv(np.linalg.cholesky(pencil.mid)).T
@@ -135,6 +137,7 @@ class ReversibleNetwork:
         least = add_down(-sum_up(defect, axis=1).max(), 1.0)
         return (factor, float(divide_toward(1.0, least, np.inf))) if least > 0 else None
 
+    @cached_property
     def _equilibrium(self) -> Endpoints:
         """Each row of exp(tA) tends to the capacities' shares if the network is closed, else 0."""
         low, high = self.capacities.lower, self.capacities.upper

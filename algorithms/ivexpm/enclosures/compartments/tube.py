@@ -37,11 +37,12 @@ def compartment_tube(
     )
     for is_transposed, network in [] if drift else reversible_networks(family):
         for k in range(1, steps + 1):
-            if x := network.exponential(k * step, (k + 1) * step):
-                states = weighted_sums((x.transposed() if is_transposed else x)[wanted], start)
-                for rows in (at_steps[k : k + 1], between[k : k + 1]):
-                    np.maximum(rows.lower, states.lower, out=rows.lower)
-                    np.minimum(rows.upper, states.upper, out=rows.upper)
+            if not (x := network.exponential(k * step, (k + 1) * step)):
+                break
+            states = weighted_sums((x.transposed() if is_transposed else x)[wanted], start)
+            for rows in (at_steps[k : k + 1], between[k : k + 1]):
+                np.maximum(rows.lower, states.lower, out=rows.lower)
+                np.minimum(rows.upper, states.upper, out=rows.upper)
     return at_steps, between
 
 
