@@ -121,8 +121,12 @@ def _centre_and_channels(
         rights.append(right)
     # An entry that varies on its own is one more channel.
     unit, (i, j) = np.eye(len(is_wide)), np.nonzero(is_wide)
-    left = _side_by_side(*lefts, Ball(unit[:, i] * centre.rad[i, j]))
-    return Ball(centre.mid, np.where(is_wide, 0.0, centre.rad)), left, np.vstack([*rights, unit[j]])
+    inputs = _side_by_side(*lefts, Ball(unit[:, i] * centre.rad[i, j]))
+    return (
+        Ball(centre.mid, np.where(is_wide, 0.0, centre.rad)),
+        inputs,
+        np.vstack([*rights, unit[j]]),
+    )
 
 
 def _divisors(powers: Array, lines: Array, count: int) -> Array:
@@ -138,7 +142,8 @@ def _rank_one_terms(matrix: Array) -> tuple[Array, Array]:
     Markowitz's pivots among the rows' largest entries take like springs apart one by one.
     """
     rest, sizes, n = matrix, np.abs(matrix), len(matrix)
-    columns, rows = [], []
+    columns: list[Array] = []
+    rows: list[Array] = []
     while rest.any() and len(rows) < n:
         checkpoint()
         present, entries = rest != 0, np.abs(rest)
