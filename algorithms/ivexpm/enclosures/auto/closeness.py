@@ -1,43 +1,59 @@
-"""Whether the bounds for rates and compartments leave anything for the dearer methods to gain.
+"""Whether an enclosure leaves anything for the dearer methods to gain, judged by sampled members.
 
 Nothing here is proved, and nothing here can affect soundness.
 """
 
+from functools import cached_property
+
 import numpy as np
 import scipy
 
-from ivexpm.arithmetic.rounding import Array
+from ivexpm.arithmetic.rounding import SAFE_LOW, Array
 from ivexpm.enclosures.members import Members
-from ivexpm.enclosures.piecewise.variables import Uncertainties
+from ivexpm.enclosures.piecewise.survey import sample_points
 from ivexpm.interruption import checkpoint
-from ivexpm.matrices.interval import IntervalMatrix
 
 PROBED_ENTRIES = 48  # each costs two exponentials in floating point
-MAX_PROBED_SLOPES = 128  # likewise; with more uncertainties polynomials are not tried anyway
-LITTLE = 1.03  # the dearer methods aim at 1.02, and these corners fall about 1 % short
+MAX_PROBED_SLOPES = 128  # likewise; with more uncertainties the dearer methods are not tried anyway
+SCATTERED = 24  # members, since an entry that oscillates has its extremes inside the box
+NARROW_ROW = 0.01  # of the widest row: a narrower one is judged as if it were that wide
+INVISIBLE = 1e-9  # of the largest value: floating point cannot tell such a width from none
 
 
-def leaves_little(x: IntervalMatrix, variables: Uncertainties) -> bool:
-    """Polynomials in few variables are cheap, and see for themselves how close they are."""
-    members = variables.members
-    if variables.have_few_dimensions or members.count > MAX_PROBED_SLOPES:
-        return False
-    return _excess_over_members(x, members) <= LITTLE
+class Probe:
+    """Real members: at the corners that some entries' slopes point to, and a few others."""
 
+    def __init__(self, members: Members) -> None:
+        self.members = members
+        self.is_affordable = members.count <= MAX_PROBED_SLOPES and not members.is_complex
+        entries = np.flatnonzero(members.problem.paths)
+        self.entries = np.random.default_rng(0).permutation(entries)[:PROBED_ENTRIES]
 
-def _excess_over_members(x: IntervalMatrix, members: Members) -> float:
-    """The widths of some entries over what the corners that their slopes point to reach."""
-    axes = np.eye(members.count) / 2
-    forward, backward = np.split(_exponentials(members, np.vstack([axes, -axes])), 2)
-    entries = np.flatnonzero(members.problem.paths)
-    entries = np.random.default_rng(0).permutation(entries)[:PROBED_ENTRIES]
-    corners = np.where((forward - backward)[:, entries].T > 0, 1.0, -1.0)
-    reached = np.ptp(_exponentials(members, np.vstack([corners, -corners]))[:, entries], axis=0)
-    widths = x.width.flat[entries]
-    return float(np.mean(widths / np.maximum(reached, 1e-300)))
+    def entry_excess(self, widths: Array) -> float:
+        """The mean of the probed entries' widths over what they were seen to reach."""
+        reached = np.ptp(self._values, axis=0).flat[self.entries]
+        return float(np.mean(widths.flat[self.entries] / np.maximum(reached, 1e-300)))
 
+    def row_excess(self, widths: Array) -> float:
+        """The same for the sums of the rows, and of those the largest."""
+        return float((widths.sum(axis=1) / self._rows).max())
 
-def _exponentials(members: Members, thetas: Array) -> Array:
-    checkpoint()
-    exponents = members.exponents(members.at(thetas)).mid
-    return np.asarray(scipy.linalg.expm(exponents)).reshape(len(thetas), -1)
+    @cached_property
+    def _rows(self) -> Array:
+        rows = np.ptp(self._values, axis=0).sum(axis=1) + INVISIBLE * np.abs(self._values).max()
+        return np.asarray(rows + NARROW_ROW * rows.max() + SAFE_LOW)
+
+    @cached_property
+    def _values(self) -> Array:
+        count = self.members.count
+        axes = np.eye(count) / 2
+        forward, backward = np.split(self._exponentials(np.vstack([axes, -axes])), 2)
+        corners = np.where(
+            (forward - backward).reshape(count, -1)[:, self.entries].T > 0, 1.0, -1.0
+        )
+        thetas = np.vstack([corners, -corners, sample_points(SCATTERED, count)])
+        return self._exponentials(np.unique(thetas, axis=0))
+
+    def _exponentials(self, thetas: Array) -> Array:
+        checkpoint()
+        return np.asarray(scipy.linalg.expm(self.members.exponents(self.members.at(thetas)).mid))
