@@ -227,3 +227,12 @@ def test_hull_simulate_and_discretize_gain_too():
     reached = np.array([to_numpy(arb_expm(m.astype(float), 40))[:, 5] for m in members[1:-1]])
     assert np.all(last.lower <= reached) and np.all(reached <= last.upper)
     assert last.width.sum() <= 1.1 * step.width[:, 5].sum()
+
+
+def test_a_long_formula_without_faces_keeps_to_its_effort():
+    names = [f"p{k}" for k in range(12)]
+    ranges = "; ".join(f"{name} = 1 ± 4%" for name in names)
+    matrix = ivexpm.parse(f"0 1; -1/({'*'.join(names)}) -({'+'.join(names)})/12; {ranges}")
+    variables = variables_of(matrix, 5)
+    assert not variables.faces
+    assert quietly(expand)(variables, 0.02, 30).effort.spent < 4e8

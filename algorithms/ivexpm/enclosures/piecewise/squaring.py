@@ -38,6 +38,7 @@ class PolynomialSquaring:
         first_cost = float((self.costs[0] * trial.sizes[0]).sum())
         self.cell_accuracy = float(np.clip(1 / (16 * first_cost + ETA), UNIT, 1e-3))
         self.cells_are_rough = self.is_futile = False
+        self.cell_work = 0.0
         self.last: Polynomial | None = None
 
     def exponential(self, limit: float, gaps: Array, run: Run) -> Polynomial:
@@ -84,7 +85,9 @@ class PolynomialSquaring:
 
     def _scaled_exponent(self) -> Polynomial:
         self.cells_are_rough = has_formulas = bool(self.variables.members.problem.nonlinear)
+        before = self.effort.spent
         a = self._exponent(self.box)
+        self.cell_work = self.effort.spent - before
         self.cells_are_rough = has_formulas and not (self.costs[0] * a.rest).sum() <= 1
         return a
 
@@ -95,7 +98,9 @@ class PolynomialSquaring:
     def axis(self) -> int:
         """The variable to halve: the one that does most to the degree, or to the cells' error."""
         axes = np.flatnonzero(self.box.radii)
-        if self.cells_are_rough and len(axes) > 1:
+        # Both halves along each of many axes would take far longer than the exponential itself.
+        can_try_all = self.can_cut or self.cell_work <= self.effort.per_step / 4
+        if self.cells_are_rough and len(axes) > 1 and can_try_all:
             errors = [self._cell_error(self.box.halves(k)) for k in axes]
             return int(axes[np.lexsort((-self.box.radii[axes], np.array(errors)))[0]])
         curvatures = self.last.curvatures() if self.last else np.zeros(1)
