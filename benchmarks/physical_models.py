@@ -189,7 +189,8 @@ def generate(
         seed=seed,
         family=family,
         kind=_kind(members),
-        behaviour=_behaviour(members.at(members.sample(32, rng))),
+        # Under feedback a few corners may be unstable, and it takes many samples to meet one.
+        behaviour=_behaviour(members.at(members.sample(1024 if net.gains else 32, rng))),
         states=writer.states,
         parameters=members.parameters,
         text=writer.text(),
