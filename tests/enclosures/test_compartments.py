@@ -189,6 +189,12 @@ def test_negative_entries_are_paid_for():
         assert 1 <= bounds[0, 0] <= 1.001 and 2 <= bounds[0, 1] <= 3.001
 
 
+def test_long_steps_keep_the_sign_where_a_fast_rate_may_vanish():
+    ranges = {"a": ("0", "12740"), "b": ("0.11", "0.143"), "c": ("1.8", "2.34")}
+    x = by_compartments(Model([["-a-c", "a"], ["b", "-b"]], ranges), 5, LONG_STEPS_ONLY)
+    assert x.lower.min() >= -1e-9 and x.upper.max() <= 1
+
+
 @pytest.mark.parametrize("mean", [Fraction(128), Fraction(4001, 3)])
 @quietly
 def test_poisson_weights(mean):

@@ -59,9 +59,9 @@ def _dual(lower: Array, upper: Array, w: Array, least: Array, most: Array, v: Ar
     is_full = filled >= np.where(ratios > 0, most[:, None], least[:, None])
     is_full[:, -1] = True
     alpha = np.take_along_axis(ratios, is_full.argmax(axis=1), axis=0)
-    # Past the last ratio, or before the first, the sum does not bind, and the best α is 0.
-    is_slack = np.where(alpha > 0, filled[:, -1] < most, (lower @ w)[:, None] > least)
-    alpha = np.where(is_slack, 0.0, alpha)
+    # Where the best row of the box has a sum within its bounds anyway, the best α is 0.
+    free = (lower @ w)[:, None] + ((upper - lower) * w) @ (v > 0)
+    alpha = np.where((least <= free) & (free <= most), 0.0, alpha)
 
     rest = v - alpha[:, None] * w[:, None]
     total = np.maximum(lower[..., None] * rest, upper[..., None] * rest).sum(axis=1)
