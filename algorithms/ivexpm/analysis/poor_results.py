@@ -14,6 +14,7 @@ from ivexpm.enclosures.piecewise.variables import Uncertainties
 from ivexpm.enclosures.run import Run
 from ivexpm.linalg.balancing import invisible_widths
 from ivexpm.matrices.interval import IntervalMatrix
+from ivexpm.matrices.short_text import about
 from ivexpm.problem import Problem
 
 POOR = 4  # times what was reached: a few members can miss half of a range
@@ -38,7 +39,7 @@ def poor_result_notes(method: str, x: IntervalMatrix, problem: Problem, run: Run
     excess = (
         "Some entries are unbounded, although the members that were tried stay bounded"
         if width == np.inf
-        else f"The widest entries are about {_rough(width / reached)} times as wide as members "
+        else f"The widest entries are about {about(width / reached)} times as wide as members "
         "were seen to reach"
     )
     effort = run.options.get("effort", USUAL_EFFORT)
@@ -64,7 +65,3 @@ def _reached(members: SearchSpace, entries: Array) -> float:
     spreads = np.abs(values[:, None] - values).max(axis=(0, 1))
     rounding = invisible_widths(trial.sizes[-1], members.problem.natural_units)
     return float((spreads + np.minimum(FLOORS * trial.floor, rounding).flat[entries]).sum())
-
-
-def _rough(ratio: float) -> str:
-    return f"{float(f'{ratio:.2g}'):g}"

@@ -13,7 +13,7 @@ import numpy as np
 from ivexpm.analysis.hull.family import SearchSpace
 from ivexpm.arithmetic.rounding import Array, quietly
 from ivexpm.arithmetic.sets.ball import Ball
-from ivexpm.enclosures.pipeline import expm
+from ivexpm.enclosures.pipeline import enclose
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.matrices.values import as_matrix
@@ -159,10 +159,12 @@ class EnclosuresOverTime:
                     self._enclose(index)
         return True
 
+    @quietly
     def _enclose(self, index: int) -> None:
         started = time.thread_time()
         try:
-            X = expm(self.matrix, index * self.grid.step, self.method, **self.options)
+            problem = Problem.of(self.matrix, index * self.grid.step)
+            X = enclose(problem, self.method, dict(self.options), is_brief=True)[0]
             self.ends[index] = np.array([X.lower.real, X.upper.real])
         except Interrupted:
             raise

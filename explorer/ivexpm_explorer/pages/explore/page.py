@@ -91,7 +91,8 @@ class ExplorePage(Page):
         evaluation = value
         self.panels.show(evaluation)
         if evaluation.is_draft:  # All that follows would slow the final result down.
-            self.panels.cure.expect()
+            if self.panels.cure.expect():
+                self.panels.cure.offer(None)
             set_class(self.picture.plot, "ivexpm-stale", True)
             return
         self.picker.show_chosen(evaluation.method, evaluation.explanation.options)
