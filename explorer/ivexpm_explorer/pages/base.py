@@ -21,8 +21,8 @@ import inspect
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from html import escape
+from types import MethodType
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as w
@@ -119,7 +119,7 @@ class Page(MatrixTrait, StillBox):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         # For an inherited `__init__`, Python 3.11.2 would show traitlets' (*args, **kwargs).
-        cls.__signature__ = inspect.signature(partial(cls.__init__, None))
+        cls.__signature__ = inspect.signature(MethodType(cls.__init__, cls))
 
     def __init__(
         self,
