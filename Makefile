@@ -33,7 +33,8 @@ test: $(INSTALLED)
 # For everyday work: the arithmetic, the methods and the project's rules, with no browser or server.
 QUICK := tests/arithmetic tests/linalg tests/approximations tests/bounds tests/enclosures \
 	tests/test_layers.py tests/test_public_names.py tests/test_released_paths.py \
-	tests/test_rounding_map.py tests/test_docs.py tests/explorer/test_page.py
+	tests/test_rounding_map.py tests/test_docs.py tests/explorer/test_page.py \
+	--deselect tests/enclosures/test_containment.py::test_a_size_where_blas_uses_threads
 
 quick: $(INSTALLED)
 	$(PYTEST) $(QUICK) $(ARGS)
