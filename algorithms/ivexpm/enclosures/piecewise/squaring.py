@@ -101,7 +101,7 @@ class PolynomialSquaring:
         # Both halves along each of many axes would take far longer than the exponential itself.
         can_try_all = self.can_cut or self.cell_work <= self.effort.per_step / 4
         if self.cells_are_rough and len(axes) > 1 and can_try_all:
-            errors = [self._cell_error(self.box.halves(k)) for k in axes]
+            errors = [self._cell_error(self.box.halves(k)) for k in axes.tolist()]
             return int(axes[np.lexsort((-self.box.radii[axes], np.array(errors)))[0]])
         curvatures = self.last.curvatures() if self.last else np.zeros(1)
         return int((curvatures if curvatures.any() else self.box.radii).argmax())

@@ -70,8 +70,8 @@ class Uncertainties:
     @cached_property
     def have_few_dimensions(self) -> bool:
         """Whether the uncertainties are few, or the matrix depends on few products of them."""
-        return self.are_few or (
-            self.are_all and bool(self.faces) and np.count_nonzero(self.faces[0].radii) <= FEW
+        return self.are_few or bool(
+            self.are_all and self.faces and np.count_nonzero(self.faces[0].radii) <= FEW
         )
 
     def coordinates(self, thetas: Array) -> Array:
