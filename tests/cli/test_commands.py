@@ -12,6 +12,7 @@ import ivexpm
 from ivexpm.cli import tables
 from ivexpm.enclosures import REGISTRY
 from ivexpm.formats.files import FORMATS, render
+from ivexpm.search.clock import counted_effort
 
 TEXT = "0 1; 0 [-3, -2]"
 A = ivexpm.parse(TEXT)
@@ -106,6 +107,7 @@ def test_the_hull_rounds_outer_bounds_outward_and_inner_ones_inward(run, digits)
         assert inner[k][1] <= found.inner.upper[i, j] <= found.outer.upper[i, j] <= outer[k][1]
 
 
+@counted_effort()  # By the real clock, three searches would not take the same steps.
 def test_the_hull_as_data(run):
     found = ivexpm.hull(ivexpm.parse(SPRING))
     data = json.loads(run("hull", "-", "-f", "json", given=SPRING).out)
