@@ -16,9 +16,11 @@ from ivexpm.enclosures.resolvent import path, plan
 from ivexpm.enclosures.resolvent.bound import deviation
 from ivexpm.enclosures.resolvent.discs import resolvent_discs
 from ivexpm.enclosures.resolvent.fractional import fractional_form, with_entries_as_atoms
+from ivexpm.enclosures.resolvent.pieces import enclose_by_resolvents
 from ivexpm.enclosures.resolvent.scalings import Loop, Work, best_scalings
 from ivexpm.matrices.monomials import as_monomials
 from ivexpm.matrices.values import as_matrix
+from ivexpm.problem import as_time
 from oracle import arb_expm, arb_number, assert_encloses, reference_cases, to_numpy
 
 TWO_MASSES = "0 0 1 0; 0 0 0 1; -(k+j)/m j/m -(c+d)/m d/m; j/n -j/n d/n -d/n"
@@ -149,6 +151,27 @@ def test_nothing_is_proved_at_an_eigenvalue_of_some_member():
     largest = np.linalg.norm(np.linalg.inv(points[1] * np.eye(2) - members), 2, axis=(1, 2)).max()
     assert norms[0] == np.inf
     assert largest <= norms[1] < 1.5 * largest
+
+
+def test_resolvents_that_overflow_give_nothing():
+    chain, radii = 1e9 * np.eye(40, k=1), np.zeros((40, 40))
+    radii[0, 1] = 1
+    assert bound(ivexpm.IntervalMatrix.from_midrad(chain, radii), 1) is None
+
+
+@quietly
+def test_a_point_matrix_over_an_interval_of_times_has_no_atom_to_halve():
+    def exponential(point):
+        x = ivexpm.expm(point)
+        return Endpoints(x.lower, x.upper)
+
+    a, everything = np.array([[1.0, 2], [-1, -1]]), np.full((2, 2), np.inf)
+    family, known = as_monomials(ivexpm.IntervalMatrix(a)), Endpoints(-everything, everything)
+    x = enclose_by_resolvents(family, as_time((1, 1.125)), known, exponential, lambda box: 100.0)
+    ends = [arb_expm(a, t) for t in (1, 1.125)]
+    for end in ends:
+        assert_encloses(as_matrix(x), end)
+    assert as_matrix(x).width.sum() < 10 * np.ptp(list(map(to_numpy, ends)), axis=0).sum()
 
 
 def test_auto_takes_it_where_the_other_methods_collapse():

@@ -113,7 +113,10 @@ def near_normal_basis(members: Array, points: Array) -> Array:
         x = resolvents / np.linalg.norm(resolvents, axis=(1, 2), keepdims=True)
         rows, columns = ((a @ b).real.sum(axis=0) for a, b in ((x, adjoint(x)), (adjoint(x), x)))
         # V' V maps `columns` to `rows`, and half of that step, as both factors of x move.
-        squares, vectors = scipy.linalg.eigh(columns, np.linalg.inv(rows))
+        pencil = columns, np.linalg.inv(rows)
+        if not np.isfinite(pencil).all():
+            raise np.linalg.LinAlgError("The resolvents overflow.")
+        squares, vectors = scipy.linalg.eigh(*pencil)
         mean = (vectors / np.sqrt(squares)) @ vectors.T
         sizes, axes = np.linalg.eigh(mean)
         step = axes * sizes**0.35

@@ -67,7 +67,9 @@ def enclose_by_resolvents(
         worst = max(pieces, key=lambda piece: excess(piece.enclosure))
         far = excess(worst.enclosure) / WORTH_HALVING
         allowed = effort * min(PIECES_WORK * far, MAX_WORK) - (effort * MAX_WORK - work.left)
-        if not (is_gaining and worst.form and far > 1 and 0 < 2 * worst.work <= allowed):
+        is_due = is_gaining and far > 1 and 0 < 2 * worst.work <= allowed
+        # An interval of times has channels too, but no atom to halve.
+        if not (is_due and worst.form and worst.form.powers.any()):
             return functools.reduce(Endpoints.union, (piece.enclosure for piece in pieces))
         pieces = [piece for piece in pieces if piece is not worst]
         halves = halved(worst.family, strongest_atom(worst.family, worst.form))
