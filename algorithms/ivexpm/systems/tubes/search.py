@@ -6,18 +6,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Bisection, Piece
 from ivexpm.search.boxes import Box
+from ivexpm.systems.tubes.ascent import steepest_vertex, worst_members
 from ivexpm.systems.tubes.comparison_bounds import bounds_by_comparison
 from ivexpm.systems.tubes.energy_bounds import bounds_by_energy
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
-from ivexpm.systems.tubes.targets import Target
+from ivexpm.systems.tubes.targets import Limits, Target
 from ivexpm.systems.tubes.tuning import (
     FACES_SIZE,
     MAX_DEPTH,
@@ -85,7 +85,9 @@ class TubeSearch(Bisection[Resolution]):
     def steps(self, until: float = math.inf) -> Iterator[None]:
         """Work in short steps, until the target is met, nothing helps, or the effort is spent."""
         variables = self.plant.variables
-        if until == math.inf and not (variables and variables.are_few):
+        if until == math.inf and self.plant.is_uncertain and self.target.needs_witness:
+            yield from self.try_worst_members()
+        if until == math.inf and not ((variables and variables.are_few) or self._is_settled()):
             yield from self._try_structure()
         yield from super().steps(until)
         if self.plant.is_first_order and until == math.inf:
@@ -120,6 +122,8 @@ class TubeSearch(Bisection[Resolution]):
             for _ in sweep.run():
                 self.progress = sweep.progress
                 yield
+                if self.target.is_decided(self.incumbents.found):
+                    return
         except TooComplex:
             self._halve(piece, sweep)
         else:
@@ -173,6 +177,34 @@ class TubeSearch(Bisection[Resolution]):
         box = plant.all_members
         return Sweep(plant, box, known, resolution, self.target, self.incumbents, self.effort)
 
+    def try_worst_members(self) -> Iterator[None]:
+        """Sweep the members that ascent finds. They give a violation, or show the room there is."""
+        ceiling = self.target.ceiling if isinstance(self.target, Limits) else None
+        swept: set[bytes] = set()
+        for worst in worst_members(self.plant, ceiling, self.target.since):
+            if self._is_settled():
+                return
+            member = self.plant.member(worst.coordinates)
+            if ceiling is not None and worst.value > ceiling[worst.side, worst.output]:
+                yield from self._confirm(member, worst.share_of_horizon)
+            elif (key := worst.coordinates.tobytes()) not in swept:
+                swept.add(key)
+                with contextlib.suppress(TooComplex):
+                    yield from self._extra_sweep(member, self.unknown).run()
+
+    def _confirm(self, member: Plant, share_of_horizon: float) -> Iterator[None]:
+        """Refine the steps on one member until it is decided, and follow it up to its peak."""
+        with contextlib.suppress(TooComplex):
+            sweep = self._extra_sweep(member, self.unknown)
+            for _ in sweep.run():
+                yield
+                is_past_peak = sweep.progress >= share_of_horizon
+                if is_past_peak and self.target.is_decided(self.incumbents.found):
+                    return
+        search = TubeSearch(member, self.incumbents.steps, self.target)
+        search.incumbents = self.incumbents
+        yield from search.steps()
+
     def _try_structure(self) -> Iterator[None]:
         """Compartments and oscillators have bounds that cost little, however many parameters."""
         for method in (bounds_by_comparison, bounds_by_energy):
@@ -205,24 +237,6 @@ class TubeSearch(Bisection[Resolution]):
             side, row, output = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
             peak = self.incumbents.peaks.get((side, output))
             share = float(peak.share_of_horizon) if peak else row / (2 * self.incumbents.steps)
-            x, previous = _steepest_vertex(self.plant, x, share, side, output), x
+            x, previous = steepest_vertex(self.plant, x, share, side, output), x
             if not peak or np.array_equal(x, previous):
                 tried[side, max(row - 8, 0) : row + 8, output] = True
-
-
-def _steepest_vertex(plant: Plant, x: Array, share: float, side: int, output: int) -> Array:
-    """A guess: the vertex that the gradient at x points to, at that share of the horizon."""
-    members, size, t = plant.members, plant.size, share * float(plant.until)
-    whole = members.matrices(x[None]).mid[0]
-    a, row = whole[:size, :size], (2 * side - 1) * whole[size + output, :size]
-    flow = np.nan_to_num(scipy.linalg.expm(t * a))
-    data = np.where(row @ flow > 0, plant.data.upper, plant.data.lower)
-    gradient = np.zeros(whole.shape)
-    gradient[:size, :size] = scipy.linalg.expm_frechet(
-        t * a.T, t * np.outer(row, data), compute_expm=False, check_finite=False
-    )
-    gradient[size + output, :size] = (2 * side - 1) * flow @ data
-    shared = (plant.whole.generators * gradient).sum(axis=(1, 2))
-    return np.where(
-        np.append(shared, gradient.flat[members.entries]) > 0, members.upper, members.lower
-    )

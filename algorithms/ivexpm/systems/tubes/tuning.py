@@ -32,6 +32,20 @@ FACES_SIZE = 10  # states and inputs: with fewer, the overhead of a sweep on eac
 MAX_DEPTH = 60  # halvings of a step: finer times are lost in rounding
 SAMPLES = 24  # members tried for the inner bounds, where a polynomial may peak inside its box
 
+# Ascent on single members, in floating point.
+ASCENT_WORK = 4e8  # in all: a small share of the default timeout
+ASCENT_SAMPLES = 96  # members to start from, which are 32 vertices: most of those in 5 dimensions
+ASCENT_STARTS = 3  # for each objective, since resonances make several local maxima
+ASCENT_OBJECTIVES = 4  # each costs a sweep of its member
+ASCENT_ROUNDS = 16  # enough to cross a box and then to shrink the step four times
+MAX_COMPASS_AXES = 16  # with more, one gradient is cheaper than a trial along each
+MIN_COMPASS_STEP = 2.0**-6  # of a range: near a maximum, the value is then right to about 1e-4
+LEAST_GAIN = 1e-7  # relative: less may be the error of sampling the times
+MAX_ASCENT_LOG_NORM = 200  # of tA: each bit costs a squaring
+TURN_PER_STEP = 0.25  # radians: a parabola then finds a peak to 1e-4
+DEAD_MODE = 6.0  # time constants of the central member, after which a mode sets no step
+MIN_OCTAVE_HALVINGS, MAX_OCTAVE_HALVINGS = 3, 11  # 8 samples show a decay, and 2048 show 80 periods
+
 # Sizes.
 FIRST_STEPS = 32  # of the first stretch: NumPy is slow on fewer at once
 MIN_STEPS = 16  # a stretch of no more is not coarsened
