@@ -62,8 +62,8 @@ class LongMatrix(NamedTuple):
             rad = -_double_below(-abs(x - mid) - self.error, self.exponent)
             return below, rad if below == -above else math.inf  # they differ after an overflow
 
-        mid, rad = np.frompyfunc(rounded, 1, 2)(self.entries)
-        return mid.astype(float), rad.astype(float)
+        mid, rad = np.vectorize(rounded, [float, float])(self.entries)
+        return mid, rad
 
     def is_sharp(self) -> Array:
         """Where the error is far below the last place of a double."""

@@ -49,7 +49,8 @@ class Tiling(NamedTuple):
         """The arrays of a product, given `part(rows, terms, columns)` for those of a tile."""
         if self.is_whole:
             return part(ALL, ALL, ALL)
-        n, arrays = self.cuts[-1], []
+        n = self.cuts[-1]
+        arrays: list[Array] = []
         for rows, terms, columns in _tiles(self):
             if self.band is not None:
                 first, last, _ = terms.indices(n)

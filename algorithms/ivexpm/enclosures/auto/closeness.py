@@ -52,7 +52,10 @@ class Probe:
             (forward - backward).reshape(count, -1)[:, self.entries].T > 0, 1.0, -1.0
         )
         thetas = np.vstack([corners, -corners, sample_points(SCATTERED, count)])
-        return self._exponentials(np.unique(thetas, axis=0))
+        values = self._exponentials(thetas := np.unique(thetas, axis=0))
+        # A product of many parameters is large only near one corner, so try that one's neighbours.
+        farthest = thetas[np.abs(values - values.mean(axis=0)).sum(axis=(1, 2)).argmax()]
+        return np.concatenate([values, self._exponentials(farthest * (1 - 4 * axes))])
 
     def _exponentials(self, thetas: Array) -> Array:
         checkpoint()

@@ -23,6 +23,8 @@ from ivexpm.enclosures.resolvent.scalings import Work
 from ivexpm.enclosures.resolvent.tuning import (
     LEAST_GAIN,
     MAX_WORK,
+    PATIENCE,
+    PIECE_WORK,
     PIECES_WORK,
     REPEAT_WEIGHT,
     USELESS,
@@ -57,17 +59,19 @@ def enclose_by_resolvents(
 
     def solved(part: MonomialSum, within: Endpoints, work: Work) -> AtomPiece:
         before, form = work.left, fractional_form(part, time)
+        work.left -= PIECE_WORK
         if form and (change := deviation(form, work)):
             within = within.intersection(exponential(form.a.mid) + change)
         return AtomPiece(part, form, within, before - work.left)
 
     pieces = [solved(whole, known, work := Work(effort * MAX_WORK))]
-    is_gaining = True
+    idle = 0  # halvings in a row without a gain
     while True:
         worst = max(pieces, key=lambda piece: excess(piece.enclosure))
         far = excess(worst.enclosure) / WORTH_HALVING
         allowed = effort * min(PIECES_WORK * far, MAX_WORK) - (effort * MAX_WORK - work.left)
-        is_due = is_gaining and far > 1 and 0 < 2 * worst.work <= allowed
+        patience = effort * (PATIENCE if far > USELESS else 1)
+        is_due = idle < patience and far > 1 and 0 < 2 * worst.work <= allowed
         # An interval of times has channels too, but no atom to halve.
         if not (is_due and worst.form and worst.form.powers.any()):
             return functools.reduce(Endpoints.union, (piece.enclosure for piece in pieces))
@@ -75,7 +79,7 @@ def enclose_by_resolvents(
         halves = halved(worst.family, strongest_atom(worst.family, worst.form))
         pieces += [solved(half, worst.enclosure, work) for half in halves]
         least = min(excess(piece.enclosure) for piece in pieces[-2:]) / WORTH_HALVING
-        is_gaining = least <= LEAST_GAIN * far or far > USELESS or effort > 1
+        idle = 0 if least < LEAST_GAIN * far else idle + 1
 
 
 def strongest_atom(family: MonomialSum, form: FractionalForm) -> int:

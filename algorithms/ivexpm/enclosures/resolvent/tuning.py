@@ -16,10 +16,11 @@ BATCH_ENTRIES = 2**17  # in one stack of matrices, to spare memory
 MAX_WORK = 8e9  # enough for 40 states and 80 channels
 PIECES_WORK = 2e9  # for halving the box, once there is a bound
 PROOF_WORK, PLAN_WORK, NEWTON_WORK, OVERHEAD = 3.5, 1.0, 1.5, 24
+PIECE_WORK = 6e7  # what Python itself costs on a piece, however small
 SETUP_POINTS = 60  # whose work a piece's form, contour and nominal exponential cost
 WORTH_HALVING = 3.0  # times the sampled width: on small pieces the bound is still about twice it
 LEAST_GAIN = 0.93  # a halving that leaves more of the width is the last
-USELESS = 10.0  # times WORTH_HALVING: beyond it, halving goes on even without a gain
+USELESS, PATIENCE = 10.0, 4  # beyond so many times WORTH_HALVING, it takes so many in a row
 REPEAT_WEIGHT = 3.0  # of an atom in several channels, whose link only halving restores
 
 # The contour. At a distance d from a pole, the integrand is about exp(d) / d, least near 1.
