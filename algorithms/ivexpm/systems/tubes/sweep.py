@@ -107,6 +107,11 @@ class Sweep:
             if done < self.bounds.shape[1] and not self._open_objectives()[:, done:].any():
                 return
 
+    @property
+    def so_far(self) -> Array:
+        """This sweep's own bounds over the times that it has covered. They can only rise."""
+        return self._new
+
     def _open_objectives(self) -> Array:
         return ~(
             self.bounds <= self.target.thresholds(self.incumbents.found, self.incumbents.floor)

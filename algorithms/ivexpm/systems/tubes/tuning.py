@@ -15,6 +15,16 @@ ROW_WORK = 1e3  # charged for one output at one time
 RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the largest products
 ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
 
+FIRST_PRODUCT_WORK = 1e7  # in `verify`: most margins need no more, and a miss then costs little
+CELL_WORK = 2e6  # for a product in a look at the formulas alone
+
+# Bisection.
+CELL_ACCURACY = 1e-3  # relative, of that look
+MAX_CELL_DEGREE = 8  # at that accuracy, 1/τ needs more once τ spans a factor of about 6
+PRODUCTS_PER_HALVING = 4.0  # times finer after remainders made a box fail, at twice the work
+MIN_MARGIN, MAX_MARGIN = 0.01, 0.2  # of an output's range: what a first sweep may aim at
+ROWS_PER_MARGIN = 10  # times finer than the margin, since a remainder is the sum of many
+
 # Accuracy.
 ROUGH_RTOL = 0.16  # of a first sweep, which shows cheaply whether the box must be halved
 AIMED_SHARE = 0.8  # of an allowed gap: aiming short of it saves another sweep after a near miss
