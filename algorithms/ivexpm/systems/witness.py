@@ -1,6 +1,5 @@
 """One run of a system that leaves its limits, checked by an enclosure of that run alone."""
 
-import bisect
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -21,7 +20,7 @@ from ivexpm.systems.system import listed
 from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.incumbents import Peak
 from ivexpm.systems.tubes.plant import Plant
-from ivexpm.systems.tubes.timeline import stretches
+from ivexpm.systems.tubes.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -152,20 +151,15 @@ class _WorstRun:
         plant, n = flow.plant, flow.plant.states
         self.ages: list[int] = []  # the ticks s at which the runs of steps with one input end
         self.values: list[Array] = []  # the input during each
-        self._level = self._done = 0
         flow.c = flow.c[output : output + 1, :]
-        row, self.value = flow.c.ball(), Ball(np.zeros((1, 1)))
-        for stretch in stretches(flow, peak.levels[-1][1], self._may_coarsen) if peak.tick else ():
-            count = min(stretch.count, (peak.tick >> stretch.level) - stretch.first)
-            rows = stretch.rows.ball()
-            row, self._level = rows[count : count + 1], stretch.level
-            self._done = (stretch.first + count) << stretch.level
+        row, self.value, done = flow.c.ball(), Ball(np.zeros((1, 1))), 0
+        for stretch in Timeline(flow).replay(peak.levels, peak.tick):
+            rows, done = stretch.rows.ball(), stretch.end
+            row = rows[stretch.count :]
             if not plant.constant_inputs and plant.size > n:
-                areas = rows[:count, :n] @ flow.power(stretch.level).ball()[:n, n:]
-                self._add_steps(areas, stretch.first)
-            if self._done >= peak.tick:
-                break
-        if self._done != peak.tick:
+                areas = rows[: stretch.count, :n] @ flow.power(stretch.level).ball()[:n, n:]
+                self._add_steps(areas, stretch.first, stretch.level)
+        if done != peak.tick:
             raise TooComplex
         if not plant.constant_inputs:  # The steps have accounted for the integral, which leaves D.
             direct = flow.c.ball()
@@ -180,23 +174,18 @@ class _WorstRun:
             self.data[n:] = np.where(row.mid[0, n:] == 0, self.values[0], self.data[n:])
         self.value += row @ Ball(self.data[:, None], plant.rounding[:, None])
 
-    def _may_coarsen(self) -> bool:
-        """Never beyond the grid on which the peak was found, so that its time is on this one."""
-        found_on = bisect.bisect_right(self.peak.levels, self._done, key=lambda level: level[0]) - 1
-        return self.peak.levels[found_on][1] > self._level
-
     def _favoured(self, factors: Array, part: slice) -> Array:
         data = self.flow.plant.data
         return np.where(self.sign * factors > 0, data.upper[part], data.lower[part])
 
-    def _add_steps(self, areas: Ball, first: int) -> None:
+    def _add_steps(self, areas: Ball, first: int, level: int) -> None:
         values = self._favoured(areas.mid, slice(self.flow.plant.states, None))
         rounding = np.tile(self.flow.plant.rounding[self.flow.plant.states :], len(values))
         self.value += Ball(areas.mid.reshape(1, -1), areas.rad.reshape(1, -1)) @ Ball(
             values.reshape(-1, 1), rounding[:, None]
         )
         lasts = np.flatnonzero(np.append((values[1:] != values[:-1]).any(axis=1), True))
-        self.ages += [(first + k + 1) << self._level for k in lasts.tolist()]
+        self.ages += [(first + k + 1) << level for k in lasts.tolist()]
         self.values += list(values[lasts])
 
     def signal(self) -> tuple[list[int], Array]:

@@ -1,5 +1,6 @@
 """The exponentials of Â at binary multiples of one tick of time, over one box of members."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,16 +13,31 @@ from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array, matmul_up
 from ivexpm.arithmetic.scalars import Disc
-from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import total
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.enclosures.run import Run
-from ivexpm.enclosures.series import TARGET, enclose_series, taylor_by_blocks
+from ivexpm.enclosures.series import (
+    TARGET,
+    enclose_series,
+    paterson_stockmeyer,
+    powers_of,
+    taylor_by_blocks,
+    taylor_coefficients,
+)
 from ivexpm.linalg.balancing import rescaled
 from ivexpm.matrices.values import ball_of
 from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.plant import Plant
-from ivexpm.systems.tubes.tuning import MAX_COST, MIN_ACCURACY, ROW_PRODUCTS, SQUARING_ACCURACY
+from ivexpm.systems.tubes.tuning import (
+    LONG_POINT_STEP_BITS,
+    LONG_STEP_BITS,
+    MAX_COST,
+    MIN_ACCURACY,
+    NEAR_ONE,
+    ROW_PRODUCTS,
+    SQUARING_ACCURACY,
+    STIFF_LOG_NORM,
+)
 
 
 class Flow:
@@ -44,7 +60,12 @@ class Flow:
             whole = Polynomial.without_variables(ball_of(plant.whole.matrix), effort)
         self.a, self.c = whole[: plant.size, : plant.size], whole[plant.size :, : plant.size]
         self._powers: list[Polynomial] = []
-        self._excursions: list[Array] = []
+        self._growths: list[Array] = []
+        self._derivatives: dict[int, Polynomial] = {}
+        self._second: tuple[int, Polynomial] | None = None
+        # The last power, less 1 at those places of its diagonal that are still near 1.
+        self._increment: Polynomial | None = None
+        self._ones = np.ones(plant.size)
 
     def times(
         self, left: Polynomial, right: Polynomial, ticks: int, finer: float = 1
@@ -78,14 +99,19 @@ class Flow:
                 if not np.isfinite(value.rad).all():
                     raise TooComplex
                 self._powers.append(self.a.like(value))
+            elif self._increment is not None:
+                self._square_increment(self._increment, 2**known)
             elif known:
                 self._powers.append(
                     self.times(self._powers[-1], self._powers[-1], 2**known, SQUARING_ACCURACY)
                 )
             else:
                 accuracy = max(self.accuracy / SQUARING_ACCURACY / self.ticks**1.5, MIN_ACCURACY)
-                costs = np.full(self.a.shape, 1 / accuracy)
-                self._powers.append(self._short_exponential(self.tick * self.a.with_costs(costs)))
+                x = self.tick * self.a.with_costs(np.full(self.a.shape, 1 / accuracy))
+                if self.plant.log_norm > STIFF_LOG_NORM:
+                    self._add_power(self._first_increment(x))
+                else:
+                    self._powers.append(self._short_exponential(x))
         return self._powers[level]
 
     def after(self, ticks: int) -> Polynomial:
@@ -96,21 +122,91 @@ class Flow:
             x = self.times(x, self.power(level), 2**level, SQUARING_ACCURACY)
         return x.truncated(self._costs(x.typical_sizes(), ticks, 2))
 
-    def excursion(self, level: int) -> Array:
-        """A bound on |exp(τÂ) - I| for τ up to 2^level ticks."""
-        while (known := len(self._excursions)) <= level:
-            if known:  # exp((h + τ)Â) - I = (P - I) + P (exp(τÂ) - I)
-                p, z = self.power(known - 1), self._excursions[-1]
-                later = total(p.shift(-1).magnitude(), matmul_up(p.magnitude(), z))
-                self._excursions.append(np.maximum(z, later))
+    def is_long(self, level: int) -> bool:
+        """Whether a step of that level is too long for the fastest mode, if that is alive."""
+        bits = LONG_STEP_BITS if self.plant.is_uncertain else LONG_POINT_STEP_BITS
+        return self.plant.log_norm + level - math.log2(self.ticks) > bits
+
+    def second_derivative(self, ticks: int, level: int) -> Polynomial:
+        """h²Â² exp(ticks Â), for a step h of that level and at least two ticks."""
+        half = ticks.bit_length() - 2
+        if self._second is None or self._second[0] != ticks:
+            x = self.times(self._derivative(half), self._derivative(half), self.ticks)
+            if others := ticks - (2 << half):
+                x = self.times(x, self.after(others), self.ticks)
+            self._second = ticks, x
+        return Fraction(4) ** (level - half) * self._second[1]
+
+    def _derivative(self, level: int) -> Polynomial:
+        """hÂ exp(hÂ) for a step h of that level.
+
+        Multiplying by Â would magnify every error by the fastest rate. Multiplying by exponentials,
+        on either side in turn, lets the errors die out with the fast modes.
+        """
+        first = level
+        while first and first not in self._derivatives and self.is_long(first):
+            first -= 1
+        for k in range(first, level + 1):
+            if k in self._derivatives:
+                continue
+            if k == first:
+                left, right = self.tick * 2**k * self.a, self.power(k)
             else:
-                half: Fraction = self.tick / 2
-                throughout: Ball = self._short_exponential(Disc(half, half) * self.a.ball())
-                self._excursions.append(throughout.shift(-1).magnitude())
-        return self._excursions[level]
+                left, right = (2 * self._derivatives[k - 1], self.power(k - 1))[:: (-1) ** k]
+            self._derivatives[k] = self.times(left, right, 2**k, SQUARING_ACCURACY)
+        return self._derivatives[level]
+
+    def growth(self, level: int) -> Array:
+        """A bound on |exp(τÂ)| for τ up to 2^level ticks."""
+        while (known := len(self._growths)) <= level:
+            if known:  # exp((h + τ)Â) = P exp(τÂ) = P + ÂP ∫exp(sÂ)
+                p, before = self.power(known - 1).magnitude(), self._growths[-1]
+                later = matmul_up(p, before)
+                if self.is_long(known - 1):
+                    slope = self._derivative(known - 1).magnitude()
+                    later = np.fmin(later, total(p, matmul_up(slope, before)))
+                self._growths.append(np.maximum(before, later))
+            else:
+                self._growths.append(self._first_growth())
+        return self._growths[level]
+
+    def _first_growth(self) -> Array:
+        """The second bound, from I + X + X φ(X) X, keeps the series' remainder off tiny entries."""
+        half, a = self.tick / 2, self.a.ball()
+        growth = self._short_exponential(Disc(half, half) * a).magnitude()
+        x = (self.tick * a).magnitude()
+        return np.fmin(growth, total(np.eye(len(x)), x, matmul_up(x, matmul_up(growth, x))))
+
+    def _first_increment(self, x: Polynomial) -> Polynomial:
+        """exp(X) - I = X + X φ(X) X, in which a slow rate keeps its digits beside a fast one."""
+        problem = self.plant.dynamics
+        units, run = problem.natural_units, Run(problem, {}, keep_zeros=True)
+        phi = enclose_series(rescaled(x, units), run, _second_phi, target=None)
+        right = self.times(rescaled(phi, -units), x, 1, SQUARING_ACCURACY)
+        return x + self.times(x, right, 1, SQUARING_ACCURACY)
+
+    def _square_increment(self, x: Polynomial, ticks: int) -> None:
+        """(D + X)² = D + DX + XD + X², for a diagonal D of zeros and ones."""
+        ones = self._ones > 0
+        linear = x.times_pattern(ones[:, None]) + x.times_pattern(ones[None, :])
+        square = linear + self.times(x, x, ticks, SQUARING_ACCURACY)
+        costs = self._costs(square.typical_sizes(), ticks, SQUARING_ACCURACY)
+        self._add_power(square.truncated(costs))
+
+    def _add_power(self, x: Polynomial) -> None:
+        self._powers.append(x + x.constant(np.diag(self._ones)))
+        has_moved = self._ones * (x.magnitude().diagonal() > NEAR_ONE)
+        self._ones = self._ones - has_moved
+        self._increment = x + x.constant(np.diag(has_moved)) if self._ones.any() else None
 
     def _short_exponential(self, x: M) -> M:
         problem = self.plant.dynamics
         units, run = problem.natural_units, Run(problem, {}, keep_zeros=True)
         polynomial = partial(taylor_by_blocks, square="plain")
         return rescaled(enclose_series(rescaled(x, units), run, polynomial, target=TARGET), -units)
+
+
+def _second_phi(x: M, order: int) -> M:
+    """Σ Xᵏ/(k + 2)! up to that order. Its tail is below that of the exponential, term by term."""
+    powers = powers_of(x, max(math.isqrt(order), 1), "plain")
+    return paterson_stockmeyer(powers, taylor_coefficients(order + 2)[2:])

@@ -25,6 +25,14 @@ from ivexpm.systems.tubes.timeline import Stretch
 from ivexpm.systems.tubes.tuning import MAX_CORNER_VARIABLES
 
 
+class _Integral(NamedTuple):
+    """Rows above and below ∫|g| rad(u), and about how much of the gap is due to the steps."""
+
+    above: Polynomial
+    below: Polynomial
+    quadrature: Array
+
+
 class Extremes(NamedTuple):
     """Columns over the sides (-y, then y), the times and the outputs of a stretch.
 
@@ -37,6 +45,12 @@ class Extremes(NamedTuple):
     bend: Array  # the part of that which adds up over the steps
     quadrature: Array  # for each time and output: about how much of `above` is due to the steps
     is_mirrored: bool  # whether the first side is the negative of the second
+    integral: _Integral  # at the end of the stretch
+
+    @property
+    def driven(self) -> Array:
+        """About how far the varying inputs have been able to move each output by the end."""
+        return self.integral.below.typical_sizes()[0]
 
 
 class Outputs:
@@ -50,12 +64,11 @@ class Outputs:
             self.plant.data.inner_radii(),
         )
         nothing = flow.c.constant(np.zeros((1, self.q)))
-        self._above, self._below, self._quadrature = nothing, nothing, np.zeros((1, self.q))
+        self._integral = _Integral(nothing, nothing, np.zeros((1, self.q)))
 
-    @property
-    def driven(self) -> Array:
-        """About how far the varying inputs have been able to move each output so far."""
-        return self._below.typical_sizes()[0]
+    def move_past(self, extremes: Extremes) -> None:
+        """The next stretch will start where that of these extremes ends."""
+        self._integral = extremes.integral
 
     def extremes(self, stretch: Stretch, is_small: Callable[[Array, Array], bool]) -> Extremes:
         """`is_small` says whether bounds on the bulge and the quadrature are good enough."""
@@ -63,9 +76,11 @@ class Outputs:
         bulge, bend = self._bends(stretch, is_small)
         middle = rows @ rows.like(plant.centre)
         above = below = middle.zero()
-        quadrature = np.zeros((stretch.count + 1, self.q))
+        quadrature, integral = np.zeros((stretch.count + 1, self.q)), self._integral
         if len(plant.varying):
-            above, below, quadrature, kink = self._varying_inputs(stretch, bend)
+            (above, below, quadrature), kink = self._varying_inputs(stretch, bend)
+            integral = _Integral(above[-1:, :], below[-1:, :], quadrature[-1:])
+            above, below = above.reshaped(-1, 1), below.reshaped(-1, 1)
             bulge = total(bulge, kink, bend)
         columns, index = self._held_columns(stretch)
         outer, inner = self.outer_radii[index], self.inner_radii[index]
@@ -84,7 +99,7 @@ class Outputs:
                 with_new_variables(below, twice, inner),
             )
         is_mirrored = not len(plant.varying) and bool(as_corners or not len(index))
-        return Extremes(above, below, bulge, bend, quadrature, is_mirrored)
+        return Extremes(above, below, bulge, bend, quadrature, is_mirrored, integral)
 
     def _held_columns(self, stretch: Stretch) -> tuple[Polynomial, Array]:
         """The factors of all data that take a single value, and their places in the data."""
@@ -111,7 +126,7 @@ class Outputs:
         vectors = np.column_stack(
             [plant.data.magnitude(), matmul_up(scaled_a.magnitude(), drive[:, None])]
         )
-        vectors = product(1 / 8, total(vectors, matmul_up(flow.excursion(stretch.level), vectors)))
+        vectors = product(1 / 8, matmul_up(flow.growth(stretch.level), vectors))
         starts, square = stretch.rows[:-q, :], flow.times(scaled_a, scaled_a, 1)
 
         def by_step(bends: Array) -> tuple[Array, Array]:
@@ -119,16 +134,15 @@ class Outputs:
 
         bends = matmul_up(starts.magnitude(), matmul_up(square.magnitude(), vectors))
         if not is_small(*by_step(bends)):  # Modes that have died out cancel only in the product.
-            reach = (stretch.first + stretch.count) << stretch.level
-            bends = np.minimum(
-                bends, matmul_up(flow.times(starts, square, reach).magnitude(), vectors)
-            )
+            if flow.is_long(stretch.level) and stretch.elapsed > 1:
+                starts = stretch.earlier[:-q, :]
+                square = flow.second_derivative(stretch.elapsed, stretch.level)
+            second = flow.times(starts, square, flow.ticks)  # its errors go no further
+            bends = np.fmin(bends, matmul_up(second.magnitude(), vectors))
         return by_step(bends)
 
-    def _varying_inputs(
-        self, stretch: Stretch, bend: Array
-    ) -> tuple[Polynomial, Polynomial, Array, Array]:
-        """Columns above and below ∫|g| rad(u), the quadrature, and the kink within each step.
+    def _varying_inputs(self, stretch: Stretch, bend: Array) -> tuple[_Integral, Array]:
+        """∫|g| rad(u) up to each time, and the kink within each step.
 
         Above is the trapezoidal rule, plus what the bend allows. Below is what an input gives that
         is constant in each step.
@@ -138,22 +152,22 @@ class Outputs:
         drives = (step * flow.a[:n, varying]).joined(
             [flow.power(stretch.level)[:n, varying]], axis=1
         )
-        both = flow.times(stretch.rows[:, :n], drives, (stretch.first + count) << stretch.level)
+        both = flow.times(stretch.rows[:, :n], drives, stretch.end)
         heights, areas = both[:, :m], both[:-q, m:]  # h g at each time, and ∫g over each step
         outer, inner = self.outer_radii[varying], self.inner_radii[varying]
 
+        before = self._integral
         ends = above_absolute_sum(heights, outer).reshaped(count + 1, q)
         bent = product(float_up(Fraction(2, 3)), bend)  # the mean of a parabola
         trapezoids = (ends[:-1, :] + ends[1:, :]) / 2 + ends.constant(bent)
-        above = running_sums(self._above.joined([trapezoids], axis=0))
+        above = running_sums(before.above.joined([trapezoids], axis=0))
         below = running_sums(
-            self._below.joined([signed_sum(areas, inner).reshaped(count, q)], axis=0)
+            before.below.joined([signed_sum(areas, inner).reshaped(count, q)], axis=0)
         )
         changes = (heights[q:, :] - heights[:-q, :]).magnitude()
         kink = product(1 / 8, matmul_up(changes, outer[:, None])).reshape(count, q)
 
         at_centre = np.abs(heights.terms.coefficients[0]) @ outer
         lost = (at_centre[q:] + at_centre[:-q]) / 2 - np.abs(areas.terms.coefficients[0]) @ outer
-        quadrature = np.cumsum(np.vstack([self._quadrature, lost.reshape(count, q) + bent]), axis=0)
-        self._above, self._below, self._quadrature = above[-1:, :], below[-1:, :], quadrature[-1:]
-        return above.reshaped(-1, 1), below.reshaped(-1, 1), quadrature, kink
+        quadrature = np.vstack([before.quadrature, lost.reshape(count, q) + bent]).cumsum(axis=0)
+        return _Integral(above, below, quadrature), kink

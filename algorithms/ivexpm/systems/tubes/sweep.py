@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
@@ -19,8 +18,9 @@ from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.incumbents import Incumbents, Peak
 from ivexpm.systems.tubes.outputs import Extremes, Outputs
 from ivexpm.systems.tubes.plant import Plant
-from ivexpm.systems.tubes.targets import Target, whole_ranges
-from ivexpm.systems.tubes.timeline import Stretch, stretches
+from ivexpm.systems.tubes.step_control import StepControl
+from ivexpm.systems.tubes.targets import Limits, Target
+from ivexpm.systems.tubes.timeline import Stretch, Timeline
 from ivexpm.systems.tubes.tuning import (
     AIMED_SHARE,
     ANYTHING,
@@ -68,8 +68,6 @@ class Sweep:
         self.rests, self.step_errors = np.zeros((2, *known.shape))  # the causes of the gaps
         self.curvatures = np.zeros(len(box.radii))
         self._new = np.full(known.shape, -np.inf)
-        self._room: tuple[Array | float, Array | float] = (0.0, 0.0)  # for bulge and bend, a step
-        self._may_coarsen = False
 
     def _depth(self) -> int:
         """Halvings of a step, so that even the fastest mode leaves its chords by only a little."""
@@ -86,20 +84,26 @@ class Sweep:
         afresh = not plant.variables and (plant.is_uncertain or self.resolution.products > 1)
         flow = Flow(plant, self.box, self.ticks, accuracy, self.effort, afresh)
         outputs, since = Outputs(flow), self.target.since / flow.tick
-        for stretch in stretches(flow, self.depth, lambda: self._may_coarsen):
-            end = (stretch.first + stretch.count) << stretch.level
-            self.levels.append((stretch.first << stretch.level, stretch.level))
-            self.fine_steps += stretch.count
+        timeline = Timeline(flow)
+        control = StepControl(self.depth, self.share, self.target, self.incumbents)
+        while control.now < self.ticks:
+            stretch = timeline.stretch(control.now, control.level, self.ticks)
             self.effort.spent += STRETCH_WORK + ROW_WORK * stretch.rows.shape[0]
-            extremes = outputs.extremes(stretch, partial(self._fits, stretch))
+            extremes = outputs.extremes(stretch, control.fits)
             # Only what is proved counts, or a sweep that blows up would loosen the target.
             proved = np.abs(stretch.rows.terms.coefficients[0]) - stretch.rows.rest
             sizes = np.maximum(proved, 0) @ plant.data.magnitude()
             sizes = sizes.reshape(-1, plant.outputs).max(axis=0)
             self.incumbents.sizes = np.fmax(self.incumbents.sizes, sizes)
-            if end >= since:
+            if not control.accepts(stretch, extremes):
+                yield
+                continue
+            outputs.move_past(extremes)
+            if not self.levels or self.levels[-1][1] != stretch.level:
+                self.levels.append((stretch.start, stretch.level))
+            self.fine_steps += stretch.count
+            if (end := stretch.end) >= since:
                 self._bound(stretch, extremes, since)
-            self._plan_steps(stretch, extremes, outputs.driven)
             self.progress = end / self.ticks
             done = 2 * (end >> self.depth) + 1
             self.bounds[:, :done] = np.fmin(self.bounds[:, :done], self._new[:, :done])
@@ -117,29 +121,6 @@ class Sweep:
             self.bounds <= self.target.thresholds(self.incumbents.found, self.incumbents.floor)
         )
 
-    def _fits(self, stretch: Stretch, bulge: Array, bend: Array) -> bool:
-        """Whether these errors leave the steps as they are or, if they can be, twice as long."""
-        growth = 4 if stretch.level < self.depth else 1
-        return all(
-            np.all(growth * x <= room) for x, room in zip((bulge, bend), self._room, strict=True)
-        )
-
-    def _plan_steps(self, stretch: Stretch, extremes: Extremes, driven: Array) -> None:
-        """Decide how large the errors of a step may be, from the outputs as they now are."""
-        values = extremes.below.terms.coefficients[0].reshape(2, -1, self.plant.outputs)
-        spread = extremes.below.ball().rad.reshape(values.shape)
-        local, whole = (
-            (values + spread).max(axis=1).sum(axis=0),
-            whole_ranges(self.incumbents.found),
-        )
-        whole = np.where(whole > 0, whole, local)
-        floor = self.incumbents.floor / 64
-        self._room = (
-            self.share * np.minimum(whole / 6, 1.5 * local) + floor,
-            (self.share / 16 * driven + floor) / (stretch.first + stretch.count),
-        )
-        self._may_coarsen = self._fits(stretch, extremes.bulge, extremes.bend)
-
     def _bound(self, stretch: Stretch, extremes: Extremes, since: Fraction) -> None:
         grid = _Grid(stretch, self.depth, since)
         above, below = _columns(extremes.above), _columns(extremes.below)
@@ -155,11 +136,15 @@ class Sweep:
 
         at_points = add_up(maxima.bounds.reshape(shape), rest)
         ends = np.maximum(at_points[:, :-1], at_points[:, 1:])
-        grid.gather(self._new, at_points, add_up(ends, extremes.bulge))
+        in_steps = add_up(ends, extremes.bulge)
+        grid.gather(self._new, at_points, in_steps)
         grid.gather(self.rests, rest, rest[:, 1:])
         quadrature = np.broadcast_to(extremes.quadrature, shape)
         too_early = np.abs(np.diff(at_points, axis=1)) * ~grid.counts[:-1, None]
-        grid.gather(self.step_errors, quadrature, quadrature[:, 1:] + extremes.bulge + too_early)
+        errors = quadrature[:, 1:] + extremes.bulge + too_early
+        if isinstance(self.target, Limits):  # Where the limits are kept, steps are long on purpose.
+            errors = np.where(in_steps > self.target.ceiling[:, None], errors, 0)
+        grid.gather(self.step_errors, quadrature, errors)
         if len(self.curvatures) and not self.plant.is_first_order:
             allowed = self.target.allowed(self.incumbents.found, self.incumbents.floor)
             allowed = np.where(self._open_objectives(), allowed, ANYTHING)
@@ -199,11 +184,16 @@ class _Grid:
 
     def __init__(self, stretch: Stretch, depth: int, since: Fraction) -> None:
         self.level, self.first, self.count = stretch.level, stretch.first, stretch.count
-        times = self.first + np.arange(self.count + 1)
-        whole, part = np.divmod(times, 1 << depth - self.level)
-        self.is_step = part == 0
+        # Counted from the stretch's start, since the number of a tick may pass 64 bits.
+        times, each = np.arange(self.count + 1), 1 << depth - self.level
+        before, into = divmod(self.first, each)
+        # Any longer period or wait gives the same reported times within the stretch.
+        period, wait = (min(x, self.count + 1) for x in (each, -into % each))
+        whole, part = np.divmod(times - wait, period)
+        whole += before + (into > 0)
+        self.is_step = (part == 0) & (times >= wait)
         self.steps, self.betweens = 2 * whole[self.is_step], 2 * whole[:-1] + 1
-        start = since / 2**self.level
+        start = min(max(since / 2**self.level - self.first, -1), self.count + 1)
         self.counts = times >= math.ceil(start)  # the times from `since` on
         self.overlaps = times[1:] > math.floor(start)  # the short steps that reach past it
 

@@ -39,7 +39,7 @@ MAX_STEP_RESOLUTION = 1e16  # beyond it, only rounding is left of the errors of 
 MAX_SWEEP_STEPS = 2**22  # rather than take more in one sweep, halve the box
 MAX_MEMBERS = 24  # that are tried one by one, where polynomials are too costly
 FACES_SIZE = 10  # states and inputs: with fewer, the overhead of a sweep on each face is not repaid
-MAX_DEPTH = 60  # halvings of a step: finer times are lost in rounding
+MAX_DEPTH = 400  # halvings of a step: the squares of finer times come near underflow
 SAMPLES = 24  # members tried for the inner bounds, where a polynomial may peak inside its box
 
 # Ascent on single members, in floating point.
@@ -56,9 +56,16 @@ TURN_PER_STEP = 0.25  # radians: a parabola then finds a peak to 1e-4
 DEAD_MODE = 6.0  # time constants of the central member, after which a mode sets no step
 MIN_OCTAVE_HALVINGS, MAX_OCTAVE_HALVINGS = 3, 11  # 8 samples show a decay, and 2048 show 80 periods
 
+# Steps.
+REJECTED_EXCESS = 4  # a stretch is done again once halving its steps would not be too much
+MAX_LEVEL_CHANGE = 5  # at once: the step may then grow to all the time of a first stretch
+STIFF_LOG_NORM = 24  # of tA: from here on, rounding 1 + ha to a double costs a slow rate digits
+NEAR_ONE = 2.0**-8  # a diagonal entry further from 1 loses little when it is stored whole
+LONG_STEP_BITS = 2  # of hA, from which on its square would magnify a polynomial's remainder
+LONG_POINT_STEP_BITS = 5  # the same where the remainders are only rounding
+
 # Sizes.
 FIRST_STEPS = 32  # of the first stretch: NumPy is slow on fewer at once
-MIN_STEPS = 16  # a stretch of no more is not coarsened
 STRETCH_ENTRIES = 2**20  # over all rows, terms or points of a grid: 8 MB
 FIRST_ORDER_ENTRIES = 2**22  # over all variables: a dense matrix of 32 rows
 MAX_CORNER_VARIABLES = 6  # their corners double with each one
