@@ -13,6 +13,7 @@ NAMES = (
     "horizons",
     "models",
     "systems",
+    "questions",
     "dense",
     "reading",
     "redraw",
