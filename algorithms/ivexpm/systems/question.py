@@ -11,6 +11,8 @@ from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.short_text import number_text
 from ivexpm.systems.system import System, listed
 
+DRIFT = "Drift: every uncertain parameter and entry may change at any time, within its range."
+
 
 @dataclass(frozen=True)
 class SystemQuestion:
@@ -23,6 +25,8 @@ class SystemQuestion:
         One interval for each state, input and output. `inputs` is None if none were given.
     constant_inputs : bool
     since, until : Fraction
+    drift : bool
+        Whether the uncertainties may change in time. Otherwise each keeps one value.
     """
 
     model: System | Matrix
@@ -32,6 +36,7 @@ class SystemQuestion:
     until: Fraction | None = None
     limits: IntervalMatrix | None = None
     since: Fraction = Fraction(0)
+    drift: bool = False
 
     def sentences(self) -> list[str]:
         """The question in words, followed by what the model's reader left out."""
@@ -39,6 +44,7 @@ class SystemQuestion:
         ranges = model.parameters if isinstance(model, System | ParametricMatrix) else {}
         values = [f"{name} = {_interval_text(*ends)}" for name, ends in ranges.items()]
         parameters = [f"Parameters: {listed(values)}."] if values else []
+        parameters += [DRIFT] if self.drift else []
         if not isinstance(model, System):
             return [f"Given: A ({model.shape[0]} x {model.shape[1]}).", *parameters]
         notes = [f"Note: {note}" for note in model.notes]

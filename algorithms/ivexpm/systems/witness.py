@@ -82,14 +82,9 @@ class Witness(Summarised):
         -------
         ndarray
         """
-        wanted = IntervalMatrix(times)
-        if len(wanted.shape) != 1 or wanted.is_complex or not np.isfinite(wanted.rad).all():
-            raise IvexpmError("times must be a list of real numbers.")
-        if np.any(np.diff(wanted.mid, prepend=0) < 0):
-            raise IvexpmError("times must increase from 0 on.")
-        (n, m), switches = self.B.shape, self.switches
+        wanted, (n, m), switches = increasing_times(times), self.B.shape, self.switches
         generator = np.block([[self.A, self.B], [np.zeros((m, n + m))]])
-        events, rows = np.union1d(wanted.mid, switches), np.hstack([self.C, self.D])
+        events, rows = np.union1d(wanted, switches), np.hstack([self.C, self.D])
         state, outputs, steps = np.append(self.start, self.inputs[0]), [], {}
         for event, gap in zip(events, np.diff(events, prepend=0), strict=True):
             checkpoint()
@@ -98,7 +93,7 @@ class Witness(Summarised):
             state = steps[key] @ state
             state[n:] = self.inputs[np.searchsorted(switches, event, side="right") - 1]
             outputs.append(rows @ state)
-        return np.array(outputs)[np.searchsorted(events, wanted.mid)]
+        return np.array(outputs)[np.searchsorted(events, wanted)]
 
     def _summary(self) -> Summary:
         values = [f"{name} = {value:.6g}" for name, value in self.parameters.items()]
@@ -109,6 +104,15 @@ class Witness(Summarised):
             *([f"Switches of the input: {len(self.inputs) - 1}."] if self.inputs.size else []),
         ]
         return Summary(f"Witness: output {self.output} passes its {self.side} limit", sentences)
+
+
+def increasing_times(times: Any) -> Array:
+    wanted = IntervalMatrix(times)
+    if len(wanted.shape) != 1 or wanted.is_complex or not np.isfinite(wanted.rad).all():
+        raise IvexpmError("times must be a list of real numbers.")
+    if np.any(np.diff(wanted.mid, prepend=0) < 0):
+        raise IvexpmError("times must increase from 0 on.")
+    return wanted.mid
 
 
 def checked_witness(

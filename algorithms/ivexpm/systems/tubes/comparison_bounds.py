@@ -12,7 +12,7 @@ from ivexpm.matrices.values import box_of
 from ivexpm.systems.tubes.plant import Plant
 
 
-def bounds_by_comparison(plant: Plant, steps: int) -> Array | None:
+def bounds_by_comparison(plant: Plant, steps: int, drift: bool = False) -> Array | None:
     """Upper bounds on -y and on y, at the steps and between them in turn.
 
     If [A B; 0 0] is Metzler, each state is greatest for inputs that stay at their upper ends.
@@ -28,7 +28,7 @@ def bounds_by_comparison(plant: Plant, steps: int) -> Array | None:
     if len(plant.varying) and not is_metzler(dynamics.matrix.lower):
         return None
     one_step = replace(dynamics, time=plant.until / steps)
-    if not (tube := compartment_tube(one_step, plant.data[kept], steps, wanted, drift=False)):
+    if not (tube := compartment_tube(one_step, plant.data[kept], steps, wanted, drift)):
         return None
     bounds = np.empty((2, 2 * steps + 1, plant.outputs))
     for first, states in enumerate(tube):
