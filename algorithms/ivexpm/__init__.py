@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ivexpm.matrices.interval import IntervalMatrix
     from ivexpm.matrices.parametric import ParametricMatrix
     from ivexpm.systems.discretize import discretize
+    from ivexpm.systems.margin import Margin, margin
     from ivexpm.systems.reach import Reach, reach
     from ivexpm.systems.simulation import Simulation, simulate
     from ivexpm.systems.stability import Stability, stability
@@ -45,6 +46,7 @@ __all__ = [
     "IntervalMatrix",
     "IvexpmError",
     "Loss",
+    "Margin",
     "ParametricMatrix",
     "Reach",
     "Simulation",
@@ -65,6 +67,7 @@ __all__ = [
     "gallery",
     "hull",
     "load",
+    "margin",
     "methods",
     "parse",
     "reach",
@@ -89,6 +92,7 @@ _HOMES = {
     "formats.files": ("load", "save"),
     "interruption": ("Interrupted", "time_limit"),
     "systems.discretize": ("discretize",),
+    "systems.margin": ("Margin", "margin"),
     "systems.reach": ("Reach", "reach"),
     "systems.simulation": ("Simulation", "simulate"),
     "systems.stability": ("Stability", "stability"),

@@ -168,10 +168,7 @@ class ParametricMatrix:
     @cached_property
     def _cells(self) -> CellArray:
         """Kept, so that an interval entry is the same unknown at each use of this matrix."""
-        linear, formulas = self._linear_part_and_formulas()
-        ranges = self._parameters.items()
-        known = [Uncertainty(name, ends, self.unnamed.get(name, "")) for name, ends in ranges]
-        return CellArray.of(linear.center, linear.generators, known, formulas)
+        return stored_cells(self)
 
     @property
     def T(self) -> ParametricMatrix:
@@ -241,7 +238,21 @@ def _computed(operation: Callable[..., CellArray], *operands: Any) -> Parametric
     cells = (
         x._cells if isinstance(x, ParametricMatrix) else CellArray.of_plain(x) for x in operands
     )
-    parts = operation(*cells).stored()
+    return from_cells(operation(*cells))
+
+
+def stored_cells(matrix: IntervalMatrix | ParametricMatrix) -> CellArray:
+    """The cells as they are stored. Each call takes the interval entries for new unknowns."""
+    if isinstance(matrix, IntervalMatrix):
+        return CellArray.of_plain(matrix)
+    linear, formulas = matrix._linear_part_and_formulas()
+    ranges = matrix.parameters.items()
+    known = [Uncertainty(name, ends, matrix.unnamed.get(name, "")) for name, ends in ranges]
+    return CellArray.of(linear.center, linear.generators, known, formulas)
+
+
+def from_cells(cells: CellArray) -> ParametricMatrix:
+    parts = cells.stored()
     matrix = ParametricMatrix(parts.center, parts.generators, parts.parameters)
     matrix.unnamed = parts.unnamed
     if parts.formulas:

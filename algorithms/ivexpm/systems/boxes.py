@@ -1,5 +1,6 @@
 """A caller's starts, inputs, limits and times, checked and brought together with a system."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +17,7 @@ from ivexpm.interruption import suppress_refusal, within
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.problem import Problem, as_time
+from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion, has_spread
 from ivexpm.systems.system import System
 from ivexpm.systems.tubes.plant import Plant
@@ -39,6 +41,22 @@ def as_question(
     if horizon <= 0:
         raise IvexpmError("until must be one positive number.")
     return SystemQuestion(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
+
+
+def with_limits(question: SystemQuestion, limits: Any, since: Any) -> SystemQuestion:
+    assert question.until is not None
+    box, first = as_limits(limits, question), one_time("since", since)
+    if not 0 <= first <= question.until:
+        raise IvexpmError(f"since must be from 0 to until, which is {float(question.until):g}.")
+    return replace(question, limits=box, since=first)
+
+
+def stability_question(given: Any) -> SystemQuestion:
+    given = System(given) if isinstance(given, str) or model_parts(given) else given
+    model = given if isinstance(given, System | ParametricMatrix) else Problem.of(given, 1).matrix
+    if not isinstance(model, System) and model.shape == (0, 0):
+        raise IvexpmError("Stability needs a matrix with at least one row.")
+    return SystemQuestion(model)
 
 
 def output_count(question: SystemQuestion) -> int:

@@ -8,13 +8,12 @@ from typing import Any, Literal
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array, quietly
-from ivexpm.errors import IvexpmError
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.printing import inward_text
 from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.search.control import SearchControl
-from ivexpm.systems.boxes import as_limits, as_question, one_time, output_count, plant_of
+from ivexpm.systems.boxes import as_question, output_count, plant_of, with_limits
 from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
@@ -115,14 +114,9 @@ def verify(
     ('violated', 'lower', ['k'])
     """
     control = SearchControl(timeout, progress, cancel)
-    question = as_question(S, x0, until, inputs, constant_inputs)
-    until, outputs = question.until, output_count(question)
-    assert until is not None
-    box = as_limits(limits, question)
-    first = one_time("since", since)
-    if not 0 <= first <= until:
-        raise IvexpmError(f"since must be from 0 to until, which is {float(until):g}.")
-    question = replace(question, limits=box, since=first)
+    question = with_limits(as_question(S, x0, until, inputs, constant_inputs), limits, since)
+    box, outputs = question.limits, output_count(question)
+    assert box is not None
     prepared = control.set_up(lambda: _prepared(question, np.array([-box.lower, box.upper])))
 
     def outcome(status: str) -> Verification:
