@@ -108,6 +108,6 @@ def sampled_margin(excess: Score, members: Members, samples: int) -> float | Non
         root = scipy.optimize.brentq(
             lambda s: excess(s * worst[1][None])[0], ray[first - 1], ray[first], rtol=1e-7
         )
-        found = root * np.abs(worst[1]).max()
+        found = float(root * np.abs(worst[1]).max())
         factor = 0.998 * found
     return found
