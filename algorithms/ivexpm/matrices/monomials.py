@@ -9,15 +9,15 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from ivexpm.arithmetic.formulas import elementary
-from ivexpm.arithmetic.formulas.algebras import EXACT_BITS
-from ivexpm.arithmetic.formulas.formula import Formula, steps
+from ivexpm.arithmetic.formulas.algebras import EXACT_BITS, Boxes
+from ivexpm.arithmetic.formulas.formula import Formula, evaluate, steps
 from ivexpm.arithmetic.formulas.ranges import enclose_range
 from ivexpm.arithmetic.rounding import Array, float_down, float_up, transposed
 from ivexpm.arithmetic.sets.ball import Ball
@@ -39,6 +39,28 @@ CONSTANT: Monomial = frozenset()
 
 
 @dataclass(frozen=True)
+class AtomLinks:
+    """How the atoms depend on θ: as (θ + c) / (1 + |c|) with a shift c, or as a function."""
+
+    shifts: dict[int, Fraction] = field(default_factory=dict)
+    functions: dict[int, Formula] = field(default_factory=dict)
+
+    def narrowed(self, atoms: Endpoints, chosen: list[int]) -> Endpoints:
+        """Cut the chosen functions' ranges down to what the parameters' atoms allow."""
+        functions, thetas = [self.functions[atom] for atom in chosen], {}
+        for k in set().union(*(function.parameters for function in functions)):
+            shift = self.shifts.get(k, Fraction(0))
+            theta = atoms[k] * _around(1 + abs(shift)) + _around(-shift)
+            thetas[k] = Endpoints(*(np.asarray(np.clip(end, -1.0, 1.0)) for end in _ends(theta)))
+        lower, upper = atoms.lower.copy(), atoms.upper.copy()
+        for atom, values in zip(chosen, evaluate(functions, Boxes(thetas)), strict=True):
+            assert isinstance(values, Endpoints)
+            lower[atom] = np.fmax(lower[atom], values.lower)
+            upper[atom] = np.fmin(upper[atom], values.upper)
+        return Endpoints(lower, upper)
+
+
+@dataclass(frozen=True)
 class MonomialSum:
     """The matrices constant + Σ_m coefficients[m] Π_a atom_a^powers[m, a].
 
@@ -52,6 +74,7 @@ class MonomialSum:
     coefficients: Endpoints
     powers: Array
     atoms: Endpoints
+    links: AtomLinks = field(default_factory=AtomLinks)
 
     @property
     def size(self) -> int:
@@ -78,12 +101,14 @@ class MonomialSum:
         return product
 
     def __neg__(self) -> MonomialSum:
-        return MonomialSum(-self.box, -self.constant, -self.coefficients, self.powers, self.atoms)
+        return replace(
+            self, box=-self.box, constant=-self.constant, coefficients=-self.coefficients
+        )
 
     def transposed(self) -> MonomialSum:
         parts = (self.box, self.constant, self.coefficients)
         box, constant, coefficients = (Endpoints(*map(transposed, _ends(x))) for x in parts)
-        return MonomialSum(box, constant, coefficients, self.powers, self.atoms)
+        return replace(self, box=box, constant=constant, coefficients=coefficients)
 
     def centred(self) -> tuple[Endpoints, Endpoints]:
         """C and a stack of G_m, such that each member is C + Σ θ_m G_m with |θ_m| <= 1."""
@@ -142,7 +167,9 @@ def as_monomials(matrix: IntervalMatrix | ParametricMatrix) -> MonomialSum | Non
     atoms = Endpoints(*np.array([_ends(x) for x in expansion.atoms]).reshape(-1, 2).T)
     box = box_of(matrix.box)
     assert isinstance(box, Endpoints)
-    found = MonomialSum(box, Endpoints(*ends[:, 0]), Endpoints(*ends[:, 1:]), powers[1:], atoms)
+    constant, coefficients = Endpoints(*ends[:, 0]), Endpoints(*ends[:, 1:])
+    links = AtomLinks(expansion.shifts, expansion.functions)
+    found = MonomialSum(box, constant, coefficients, powers[1:], atoms, links)
     is_bounded = np.isfinite(ends).all() and np.isfinite(_ends(found.ranges)).all()
     return found if is_bounded else None
 
@@ -157,6 +184,7 @@ class _Expansion:
     def __init__(self, ranges: list[tuple[float, float]], nodes: list[Formula]) -> None:
         self.atoms = [_around(Fraction(-1), Fraction(1))] * len(ranges)
         self.shifts: dict[int, Fraction] = {}
+        self.functions: dict[int, Formula] = {}
         self.terms: dict[Formula, Terms] = {}
         self._named: dict[Hashable, Terms] = {}
         self._constant_atoms: set[int] = set()
@@ -233,7 +261,9 @@ class _Expansion:
             *(frozenset(self.terms[x].items()) for x in node.operands),
         )
         if key not in self._named:
-            if not node.parameters:
+            if node.parameters:
+                self.functions[len(self.atoms)] = node
+            else:
                 self._constant_atoms.add(len(self.atoms))
             self._named[key] = {frozenset({(len(self.atoms), 1)}): Fraction(1)}
             values = enclose_range(node)

@@ -14,6 +14,7 @@ from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.printing import decimal_text
 from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
+from ivexpm.search.clock import counted_effort
 from ivexpm.search.control import SearchControl
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.foreign import model_parts
@@ -27,6 +28,9 @@ CRITERIA = {
     "lyapunov": "one quadratic Lyapunov function falls along all solutions",
     "routh": "Routh's criterion holds throughout the uncertainties",
     "subdivision": "each part of the uncertainties has a norm that shrinks or passes Routh's test",
+    "bernstein": "one is, and the characteristic polynomial's values on the imaginary axis miss 0",
+    "resolvent": "one is, and bounds on the resolvent keep all eigenvalues off the imaginary axis",
+    "energy": "each member has a quadratic Lyapunov function, its energy, that falls",
     "contraction": "exp(tA) has a weighted norm below 1 at t = {time:g}",
 }
 OBSTACLES = {
@@ -135,8 +139,9 @@ def stability(
 def is_proved_stable(problem: Problem, rounds: int) -> bool:
     """With counted effort, so the answer is the same on every machine."""
     search = _BlockByBlock(problem)
-    for _ in itertools.islice(search.steps(), len(search.blocks) + rounds):
-        pass
+    with counted_effort():
+        for _ in itertools.islice(search.steps(), len(search.blocks) + rounds):
+            pass
     return all(block.proof for block in search.blocks)
 
 

@@ -11,31 +11,41 @@ import scipy
 
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.enclosures.energy.bound import energy_bound
+from ivexpm.enclosures.energy.tuning import MAX_STATES
 from ivexpm.enclosures.members import Members
 from ivexpm.enclosures.piecewise.tuning import MAX_VARIABLES
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.errors import IvexpmError
-from ivexpm.interruption import Interrupted
+from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.linalg.norms import has_contracting_weights
+from ivexpm.matrices.monomials import MonomialSum
 from ivexpm.matrices.values import box_of
 from ivexpm.problem import Problem
+from ivexpm.search import clock
 from ivexpm.search.boxes import MIN_RADIUS
 from ivexpm.systems.family import AffineFamily
+from ivexpm.systems.stability.atoms import AtomFamily, block_of
 from ivexpm.systems.stability.common_norm import common_norm
+from ivexpm.systems.stability.exclusion import ZeroExclusion
 from ivexpm.systems.stability.moving_basis import is_dominant_in_moving_basis
 from ivexpm.systems.stability.routh import passes_routh
 from ivexpm.systems.stability.tuning import (
     BATCH_ENTRIES,
+    ENERGY_TIME_CONSTANTS,
+    FIRST_ROUNDS,
+    LAST_CLIMB_ROUNDS,
     MAX_PIECES,
     MAX_ROUTH_SIZE,
     MAX_SPARSE_ROUTH_SIZE,
     NORM_BATCH,
-    ROUNDS_BEFORE_EXPONENTIAL,
     ROUNDS_IF_MARGINAL,
     ROUTH_BATCH,
     TIME_CONSTANTS,
+    TURNS,
 )
 from ivexpm.systems.stability.unstable import GrowthSearch, UnstableMember
+from ivexpm.systems.stability.value_sets import ValueSets
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,10 @@ class Proof:
         "lyapunov": one quadratic form falls along all solutions.
         "routh": Routh's criterion holds on each of the `pieces` of the uncertainties.
         "subdivision": each of the `pieces` passes one of those three.
+        "bernstein": one member is stable, and on each of the `pieces` the Bernstein expansion of
+        the characteristic polynomial shows that it has no imaginary root.
+        "resolvent": the same, shown by bounds on (iωI - A)⁻¹ with D and G scalings.
+        "energy": a quadratic form that depends on the member falls along its solutions.
         "contraction": exp(time A) has a weighted norm below 1.
     """
 
@@ -89,15 +103,80 @@ class Block:
 
     def steps(self) -> Iterator[None]:
         """Work until the block is decided, or nothing helps."""
-        rounds = self._subdivide()
-        first = ROUNDS_IF_MARGINAL if self.growth.is_marginal else ROUNDS_BEFORE_EXPONENTIAL
-        yield from itertools.islice(rounds, first)
-        for constants in TIME_CONSTANTS:
-            if self.proof or self.witness or self.growth.is_marginal:
+        pieces = self._subdivide()
+        first = ROUNDS_IF_MARGINAL if self.growth.is_marginal else FIRST_ROUNDS
+        yield from itertools.islice(pieces, first)
+        searches = {
+            "value sets": self._exclude_zero(ValueSets),
+            "pieces": pieces,
+            "energy": self._try_energy(),
+            "exponentials": self._try_exponentials(),
+            "climbs": self.growth.climbs(),
+        }
+        spent = {name: TURNS[name][1] for name in searches}
+        while spent.keys() - {"climbs"} and not (self.proof or self.witness):
+            if self.growth.is_marginal:
+                yield from self._climb_on()
                 return
-            self._try_exponential(constants / -self.growth.rate)
+            name, start = min(spent, key=spent.__getitem__), clock.cpu_time()
+            checkpoint()  # so that each turn counts as effort
+            if next(searches[name], "end") == "end":
+                del spent[name]
+            else:
+                spent[name] += (clock.cpu_time() - start) / TURNS[name][0]
+            self.witness = self.witness or self.growth.witness()
             yield
-        while not (self.proof or self.growth.is_marginal) and next(rounds, "end") != "end":
+        if not (self.proof or self.witness):
+            yield from self._climb_on()
+
+    def _climb_on(self) -> Iterator[None]:
+        """No proof is to be had, but a member nearby may still grow."""
+        for _ in itertools.islice(self.growth.climbs(), LAST_CLIMB_ROUNDS):
+            if witness := self.growth.witness():
+                self.witness = witness
+                return
+            yield
+
+    @cached_property
+    def _monomials(self) -> MonomialSum | None:
+        whole = self.members.problem.monomials
+        return whole and block_of(whole, self.states, self.growth.factors)
+
+    @cached_property
+    def _atoms(self) -> AtomFamily | None:
+        """None unless zero exclusion can start from the central member."""
+        if not self._monomials:
+            return None
+        members, n = self.members, len(self.states)
+        centre = members.matrices(members.at(np.zeros((1, members.count))))[0]
+        centre = centre[np.ix_(self.states, self.states)] * Ball(self.growth.factors)
+        slopes = Ball(np.zeros((0, n, n)))
+        is_stable = common_norm(AffineFamily(centre, slopes)) or (
+            n <= MAX_SPARSE_ROUTH_SIZE and passes_routh(centre[None], slopes[None])[0]
+        )
+        return AtomFamily.of(members, self.states, self._monomials) if is_stable else None
+
+    def _exclude_zero(self, test: type[ZeroExclusion]) -> Iterator[None]:
+        if not self._atoms:
+            return
+        search = test(self._atoms, self.growth)
+        for _ in search.steps():
+            self.covered = max(self.covered, search.covered)
+            yield
+        if search.is_proved:
+            self._prove(search.method, search.pieces)
+
+    def _try_energy(self) -> Iterator[None]:
+        horizon = ENERGY_TIME_CONSTANTS / -self.growth.rate / self.growth.factors[0, 0]
+        if self._monomials and len(self.states) <= MAX_STATES and 0 < horizon < np.inf:
+            bound = energy_bound(self._monomials, Fraction(horizon))
+            if bound and bound.rate > 0 and np.isfinite(bound.overshoot).all():
+                self._prove("energy")
+        yield
+
+    def _try_exponentials(self) -> Iterator[None]:
+        for constants in TIME_CONSTANTS:
+            self._try_exponential(constants / -self.growth.rate)
             yield
 
     def _prove(self, method: str, pieces: int = 1, time: float = 0.0) -> None:
@@ -126,7 +205,7 @@ class Block:
         room = int(BATCH_ENTRIES // (self.members.size**2 * (pieces.count + 1))) + 1
         size = min(ROUTH_BATCH if by_routh and pieces.are_all else NORM_BATCH, room)
         waiting = np.array([[np.zeros(pieces.count), np.ones(pieces.count)]])
-        proved, methods = 0, set()
+        proved, covered, methods = 0, 0.0, set()
         while len(waiting) < MAX_PIECES:
             batch, waiting = waiting[-size:], waiting[:-size]
             centres, slopes = pieces.families(batch)
@@ -139,7 +218,8 @@ class Block:
                         passed[k] = True
                         methods.add("norm")
             proved += int(passed.sum())
-            self.covered += float(batch[passed, 1].prod(axis=1).sum())
+            covered += float(batch[passed, 1].prod(axis=1).sum())
+            self.covered = max(self.covered, covered)
             if passed.all() and not len(waiting):
                 self._prove("routh" if methods == {"routh"} else "subdivision", proved)
                 return
@@ -166,7 +246,11 @@ class _Pieces:
         is_used = np.asarray(shared.any(axis=(1, 2)))
         for (i, j), formula in (problem.nonlinear.formulas if problem.nonlinear else {}).items():
             if i in states and j in states:
-                is_used[list(formula.parameters)] = True
+                is_used[used := list(formula.parameters)] = True
+                # Where a slope is 0, the formula's curvature is in the radius of the centre.
+                place = np.searchsorted(states, i), np.searchsorted(states, j)
+                curvature = problem.center.rad[i, j] / max(len(used), 1)
+                moved[used, *place] = np.maximum(moved[used, *place], curvature)
         self.parameters = np.flatnonzero(is_used)
         rows, columns = np.divmod(members.entries, n)
         own = np.flatnonzero(np.isin(rows, states) & np.isin(columns, states))
@@ -205,7 +289,7 @@ class _Pieces:
         sizes = sizes if by_routh else np.ones(sizes.shape)
         shares = np.nan_to_num(self.moved / sizes[:, None], posinf=0).max(axis=(2, 3)) * radii
         period = 3 if by_routh else 12  # Now and then cut the longest side, so that all shrink.
-        is_plain_turn = np.log2(radii).sum(axis=1) % period == 1
+        is_plain_turn = (np.log2(radii).sum(axis=1) % period == 1) | ~shares.any(axis=1)
         axes = np.where(is_plain_turn, radii.argmax(axis=1), shares.argmax(axis=1))
         step = np.where(np.arange(self.count) == axes[:, None], radii / 2, 0.0)
         sides = [np.stack([boxes[:, 0] + side * step, radii - step], axis=1) for side in (-1, 1)]

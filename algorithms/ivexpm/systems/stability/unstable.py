@@ -1,5 +1,6 @@
 """Look for the member that grows fastest, and prove that it grows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,7 +20,16 @@ from ivexpm.matrices.summary import Summarised, Summary, corners
 from ivexpm.matrices.values import as_matrix
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.common_norm import in_eigenbasis, unit_factors
-from ivexpm.systems.stability.tuning import CLIMBS, MAX_SAMPLES, MIN_SAMPLES, SAMPLE_WORK, ZOOMS
+from ivexpm.systems.stability.tuning import (
+    CLIMB_ROUNDS,
+    CLIMBERS,
+    CLIMBS,
+    MAX_SAMPLES,
+    MIN_SAMPLES,
+    MOVED_AT_ONCE,
+    SAMPLE_WORK,
+    ZOOMS,
+)
 from ivexpm.systems.system import listed
 
 TYPED = 1e-15  # of an entry's terms: more than the outward rounding of what was typed
@@ -77,6 +87,7 @@ class GrowthSearch:
         self.factors = unit_factors(family)
         self.rate, self.point = -np.inf, np.zeros(members.count)
         self.noise = 0.0  # in `rate`
+        self.lead: Array | None = None  # a point near which a proof has failed
         self._refuted = -np.inf
 
     @property
@@ -90,15 +101,24 @@ class GrowthSearch:
 
     def consider(self, points: Array) -> Array:
         """Returns their rates of growth."""
+        return np.asarray(self._spectra(points).real.max(axis=1) / self.factors[0, 0])
+
+    def slowest_mode(self) -> float:
+        """About the least modulus of an eigenvalue of the central member, in the scaled units."""
+        return float(np.abs(self._spectra(np.zeros((1, self.members.count)))).min())
+
+    def _spectra(self, points: Array) -> Array:
+        """In the scaled units. The best member is kept."""
         blocks = self._blocks(points)
         try:
-            rates = np.linalg.eigvals(blocks).real.max(axis=1) / self.factors[0, 0]
+            spectra = np.linalg.eigvals(blocks)
         except np.linalg.LinAlgError:
-            return np.full(len(points), -np.inf)
+            return np.full(blocks.shape[:2], -np.inf)
+        rates = spectra.real.max(axis=1) / self.factors[0, 0]
         if rates[best := rates.argmax()] > self.rate:
             self.rate, self.point = float(rates[best]), points[best]
             self.noise = NOISE * len(self.states) * np.abs(blocks[best]).max() / self.factors[0, 0]
-        return rates
+        return spectra
 
     def explore(self) -> None:
         """Sample corners and the inside, follow gradients, and zoom in on the best."""
@@ -120,6 +140,43 @@ class GrowthSearch:
         for zoom in range(ZOOMS):
             moves = random.uniform(-1, 1, shape) * (random.random(shape) < max(0.5, 1 / count))
             self.consider(np.clip(self.point + moves / 2**zoom, -1, 1))
+
+    def climbs(self) -> Iterator[None]:
+        """A compass search without end, from the best member, from leads and from random ones.
+
+        A slow mode hides the one that is about to grow. So some climbers follow the least damping
+        ratio, and some the determinant, which is 0 where a real eigenvalue crosses.
+        """
+        count, random = self.members.count, np.random.default_rng(1)
+        cost = 4 * CLIMBERS * (len(self.states) ** 3 + self.members.size**2)
+        moved = min(count, int(np.clip(SAMPLE_WORK / cost, 1, MOVED_AT_ONCE)))
+        climbers = np.arange(CLIMBERS)
+        while count:
+            points = np.clip(random.uniform(-2, 2, (CLIMBERS, count)), -1, 1)
+            points[0], goals = self.point, random.permutation(CLIMBERS) % 3
+            if self.lead is not None:
+                points[1:3], self.lead = self.lead, None
+            heights, steps = np.full(CLIMBERS, -np.inf), np.full(CLIMBERS, 0.5)
+            for _ in range(CLIMB_ROUNDS):
+                axes = random.permutation(count)[:moved]
+                units = np.arange(count) == axes[:, None]
+                lengths = np.stack([steps, -steps, 0 * steps + 2, 0 * steps - 2], axis=1)
+                moves = (lengths[:, :, None, None] * units).reshape(CLIMBERS, -1, count)
+                trials = np.clip(points[:, None] + moves, -1, 1)
+                distinct, places = np.unique(trials.reshape(-1, count), axis=0, return_inverse=True)
+                found = _nearness(self._spectra(distinct))[
+                    goals[:, None], places.reshape(CLIMBERS, -1)
+                ]
+                best = found.argmax(axis=1)
+                gains = found[climbers, best] > heights
+                points[gains], heights[gains] = (
+                    trials[climbers, best][gains],
+                    found[climbers, best][gains],
+                )
+                steps[~gains] /= 4
+                yield
+                if steps.max() < 0.01:
+                    break
 
     def _uphill(self, point: Array) -> Array:
         """The corner to which the gradient of the rightmost eigenvalue points."""
@@ -160,6 +217,13 @@ class GrowthSearch:
         if large := _large_trace(as_matrix(block), self.rate * unit):
             return UnstableMember(*about, "trace", large[0], large[1] * unit)
         return None
+
+
+def _nearness(spectra: Array) -> Array:
+    """Three measures, as rows, of how near each spectrum is to growing."""
+    sizes = np.abs(spectra)
+    rates, dampings = spectra.real.max(axis=1), (spectra.real / sizes).max(axis=1)
+    return np.asarray(np.nan_to_num([rates, dampings, -np.log(sizes).sum(axis=1)], nan=-np.inf))
 
 
 def _least_growth(block: Ball) -> float:
