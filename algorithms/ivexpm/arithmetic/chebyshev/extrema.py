@@ -62,6 +62,19 @@ def maximise(terms: Terms, enough: Array, tolerance: Array, work: float, effort:
     return Maxima(*map(np.concatenate, zip(*found, strict=True)))
 
 
+def halved(terms: Terms, rest: Array, axis: int) -> list[tuple[Terms, Array]]:
+    """Real polynomials and their rests on the lower and upper half of an axis, rescaled."""
+    degrees, coefficients = closed_downward(terms, 4 * len(terms.degrees) + 64)
+    basis, columns = _Basis(degrees), coefficients.reshape(len(degrees), -1)
+    unused = np.zeros((degrees.shape[1], rest.size))
+    whole = _Boxes(columns, unused[0], rest.ravel(), unused, unused)
+    halves = (basis.restricted(whole, axis, np.full(rest.size, x), False) for x in (-1.0, 1.0))
+    return [
+        (Terms(degrees, x.coefficients.reshape(coefficients.shape)), x.slack.reshape(rest.shape))
+        for x in halves
+    ]
+
+
 def _affordable_closure(terms: Terms, tolerance: Array) -> tuple[Terms, Array]:
     """The downward closure of all terms, or else of the largest; and a bound on the others' sum."""
     rows, columns = terms.coefficients.shape

@@ -21,6 +21,7 @@ from ivexpm.arithmetic.chebyshev.sums import (
 from ivexpm.arithmetic.rounding import Array, float_up, matmul_up
 from ivexpm.arithmetic.upward import product, total
 from ivexpm.systems.tubes.flow import Flow
+from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.timeline import Stretch
 from ivexpm.systems.tubes.tuning import MAX_CORNER_VARIABLES
 
@@ -31,6 +32,21 @@ class _Integral(NamedTuple):
     above: Polynomial
     below: Polynomial
     quadrature: Array
+
+
+class Summands(NamedTuple):
+    """An extreme is ±middle + |columns| held_radii + the trapezoids of |heights| input_radii."""
+
+    middle: Polynomial
+    columns: Polynomial
+    held_radii: Array
+    heights: Polynomial  # h g at each time
+    input_radii: Array
+    bent: Array  # what each trapezoid may fall short by
+
+    @property
+    def polynomials(self) -> tuple[Polynomial, Polynomial, Polynomial]:
+        return self.middle, self.columns, self.heights
 
 
 class Extremes(NamedTuple):
@@ -46,11 +62,17 @@ class Extremes(NamedTuple):
     quadrature: Array  # for each time and output: about how much of `above` is due to the steps
     is_mirrored: bool  # whether the first side is the negative of the second
     integral: _Integral  # at the end of the stretch
+    summands: Summands  # of `above`, before any chord
 
     @property
     def driven(self) -> Array:
         """About how far the varying inputs have been able to move each output by the end."""
         return self.integral.below.typical_sizes()[0]
+
+
+def has_chords(plant: Plant) -> bool:
+    """Whether the polynomials above the extremes replace absolute values by their chords."""
+    return len(plant.varying) > 0 or len(plant.held) > MAX_CORNER_VARIABLES
 
 
 class Outputs:
@@ -77,8 +99,10 @@ class Outputs:
         middle = rows @ rows.like(plant.centre)
         above = below = middle.zero()
         quadrature, integral = np.zeros((stretch.count + 1, self.q)), self._integral
+        heights = rows[:, :0]
+        bent = product(float_up(Fraction(2, 3)), bend)  # the mean of a parabola
         if len(plant.varying):
-            (above, below, quadrature), kink = self._varying_inputs(stretch, bend)
+            (above, below, quadrature), kink, heights = self._varying_inputs(stretch, bent)
             integral = _Integral(above[-1:, :], below[-1:, :], quadrature[-1:])
             above, below = above.reshaped(-1, 1), below.reshaped(-1, 1)
             bulge = total(bulge, kink, bend)
@@ -99,7 +123,8 @@ class Outputs:
                 with_new_variables(below, twice, inner),
             )
         is_mirrored = not len(plant.varying) and bool(as_corners or not len(index))
-        return Extremes(above, below, bulge, bend, quadrature, is_mirrored, integral)
+        summands = Summands(middle, columns, outer, heights, self.outer_radii[plant.varying], bent)
+        return Extremes(above, below, bulge, bend, quadrature, is_mirrored, integral, summands)
 
     def _held_columns(self, stretch: Stretch) -> tuple[Polynomial, Array]:
         """The factors of all data that take a single value, and their places in the data."""
@@ -141,8 +166,8 @@ class Outputs:
             bends = np.fmin(bends, matmul_up(second.magnitude(), vectors))
         return by_step(bends)
 
-    def _varying_inputs(self, stretch: Stretch, bend: Array) -> tuple[_Integral, Array]:
-        """∫|g| rad(u) up to each time, and the kink within each step.
+    def _varying_inputs(self, stretch: Stretch, bent: Array) -> tuple[_Integral, Array, Polynomial]:
+        """∫|g| rad(u) up to each time, the kink within each step, and h g at each time.
 
         Above is the trapezoidal rule, plus what the bend allows. Below is what an input gives that
         is constant in each step.
@@ -158,7 +183,6 @@ class Outputs:
 
         before = self._integral
         ends = above_absolute_sum(heights, outer).reshaped(count + 1, q)
-        bent = product(float_up(Fraction(2, 3)), bend)  # the mean of a parabola
         trapezoids = (ends[:-1, :] + ends[1:, :]) / 2 + ends.constant(bent)
         above = running_sums(before.above.joined([trapezoids], axis=0))
         below = running_sums(
@@ -170,4 +194,4 @@ class Outputs:
         at_centre = np.abs(heights.terms.coefficients[0]) @ outer
         lost = (at_centre[q:] + at_centre[:-q]) / 2 - np.abs(areas.terms.coefficients[0]) @ outer
         quadrature = np.vstack([before.quadrature, lost.reshape(count, q) + bent]).cumsum(axis=0)
-        return _Integral(above, below, quadrature), kink
+        return _Integral(above, below, quadrature), kink, heights

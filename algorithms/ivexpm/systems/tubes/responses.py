@@ -22,6 +22,14 @@ from ivexpm.systems.tubes.tuning import (
 TAYLOR_ORDER = 7  # for a norm of at most 1/8, which leaves 1e-12
 
 
+def exponential_less_identity(a: Array) -> Array:
+    """Of small matrices. Unlike exp, it keeps a stiff system's slow modes through the squarings."""
+    change = a / TAYLOR_ORDER
+    for k in range(TAYLOR_ORDER - 1, 0, -1):
+        change = (a + a @ change) / k
+    return change
+
+
 class Responses:
     """Samples each octave of time as finely as the modes need that are still alive in it."""
 
@@ -72,11 +80,7 @@ class Responses:
         """Ĉ exp(tÂ), of shape (members, times, outputs, size)."""
         size = self.plant.size
         a = np.ldexp(float(self.plant.until) * matrices[:, :size, :size], -self.depth)
-        # Squaring exp - I keeps the slow modes, which 1 + h·λ would round away in a stiff system.
-        change = a / TAYLOR_ORDER
-        for k in range(TAYLOR_ORDER - 1, 0, -1):
-            change = (a + a @ change) / k
-        c, changes = matrices[:, size:, :size], [change]
+        c, changes = matrices[:, size:, :size], [exponential_less_identity(a)]
         parts = [c]
         for k, halvings in enumerate(self.halvings):
             checkpoint()
