@@ -28,6 +28,7 @@ from ivexpm.linalg.balancing import rescaled
 from ivexpm.matrices.values import ball_of
 from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.plant import Plant
+from ivexpm.systems.tubes.sensitivities import Sensitivities
 from ivexpm.systems.tubes.tuning import (
     LONG_POINT_STEP_BITS,
     LONG_STEP_BITS,
@@ -66,6 +67,12 @@ class Flow:
         # The last power, less 1 at those places of its diagonal that are still near 1.
         self._increment: Polynomial | None = None
         self._ones = np.ones(plant.size)
+        self._sensitivities: Sensitivities | None = None
+
+    def aim_at(self, allowed: Array) -> None:
+        """Keep only the terms that move an output by about `allowed`, not all to one accuracy."""
+        one_tick = self.tick * self.a
+        self._sensitivities = Sensitivities(self.plant, one_tick, self.c, self.ticks, allowed)
 
     def times(
         self, left: Polynomial, right: Polynomial, ticks: int, finer: float = 1
@@ -81,7 +88,10 @@ class Flow:
         effort, whole = rows.effort, rows.effort.per_step
         effort.per_step = whole * min(max(ROW_PRODUCTS * (end - start) / self.ticks, 1 / 32), 1)
         try:
-            return self.times(rows, shift, end)
+            if self._sensitivities is None:
+                return self.times(rows, shift, end)
+            times = rows.shape[0] // self.plant.outputs
+            return rows.with_costs(np.tile(self._sensitivities.of_rows / times, (times, 1))) @ shift
         finally:
             effort.per_step = whole
 
@@ -102,24 +112,36 @@ class Flow:
             elif self._increment is not None:
                 self._square_increment(self._increment, 2**known)
             elif known:
-                self._powers.append(
-                    self.times(self._powers[-1], self._powers[-1], 2**known, SQUARING_ACCURACY)
-                )
+                self._powers.append(self._product(self._powers[-1], self._powers[-1], known))
             else:
                 accuracy = max(self.accuracy / SQUARING_ACCURACY / self.ticks**1.5, MIN_ACCURACY)
-                x = self.tick * self.a.with_costs(np.full(self.a.shape, 1 / accuracy))
+                costs = np.full(self.a.shape, 1 / accuracy)
+                if self._sensitivities:  # The series is summed in natural units.
+                    weights = np.ldexp(
+                        self._sensitivities.of_powers[0], -self.plant.dynamics.natural_units
+                    )
+                    costs = np.fmin(costs, 4 * weights)
+                x = self.tick * self.a.with_costs(costs)
                 if self.plant.log_norm > STIFF_LOG_NORM:
                     self._add_power(self._first_increment(x))
                 else:
                     self._powers.append(self._short_exponential(x))
         return self._powers[level]
 
+    def _product(self, left: Polynomial, right: Polynomial, level: int) -> Polynomial:
+        """Of two exponentials, as accurate as the power of that level must be."""
+        if self._sensitivities is None:
+            return self.times(left, right, 2**level, SQUARING_ACCURACY)
+        return left.with_costs(self._sensitivities.of_powers[level]) @ right
+
     def after(self, ticks: int) -> Polynomial:
         """exp(ticks Â), from the binary digits of that number."""
         levels = [level for level in range(ticks.bit_length()) if ticks >> level & 1]
         x = self.power(levels[0])
         for level in levels[1:]:
-            x = self.times(x, self.power(level), 2**level, SQUARING_ACCURACY)
+            x = self._product(x, self.power(level), level)
+        if self._sensitivities:
+            return x.truncated(self._sensitivities.of_shifts)
         return x.truncated(self._costs(x.typical_sizes(), ticks, 2))
 
     def is_long(self, level: int) -> bool:

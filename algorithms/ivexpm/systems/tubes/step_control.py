@@ -11,9 +11,9 @@ import numpy as np
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.outputs import Extremes
-from ivexpm.systems.tubes.targets import Limits, Target, whole_ranges
+from ivexpm.systems.tubes.targets import Limits, Target
 from ivexpm.systems.tubes.timeline import Stretch
-from ivexpm.systems.tubes.tuning import MAX_LEVEL_CHANGE, REJECTED_EXCESS
+from ivexpm.systems.tubes.tuning import MAX_LEVEL_CHANGE, REJECTED_EXCESS, TINY
 
 
 class _Room(NamedTuple):
@@ -41,9 +41,12 @@ class StepControl:
         growth = 4 if self.level < self.top_level else 1
         return bool(growth * _excess(bulge, bend, self._room).max() <= 1)
 
-    def accepts(self, stretch: Stretch, extremes: Extremes) -> bool:
-        """Move on past the stretch, or ask for it again with shorter steps."""
-        room = self._room_in(stretch, extremes)
+    def accepts(self, stretch: Stretch, extremes: Extremes, ranges: Array) -> bool:
+        """Move on past the stretch, or ask for it again with shorter steps.
+
+        `ranges` are the widths that the outputs are known to cover.
+        """
+        room = self._room_in(stretch, extremes, ranges)
         excess = _excess(extremes.bulge, extremes.bend, room)
         if self.level and excess.max() > REJECTED_EXCESS:
             steps_to_failure = int(np.argmax(excess > REJECTED_EXCESS)) + 1
@@ -57,14 +60,15 @@ class StepControl:
             self.level = min(self.level + change, roundness, self.top_level)
         return True
 
-    def _room_in(self, stretch: Stretch, extremes: Extremes) -> _Room:
+    def _room_in(self, stretch: Stretch, extremes: Extremes, ranges: Array) -> _Room:
         shape = (2, stretch.count + 1, -1)
         below = extremes.below.ball()
         values, spread = below.mid.reshape(shape), below.rad.reshape(shape)
         local = (values + spread).max(axis=1).sum(axis=0)
-        whole = np.maximum(whole_ranges(self.incumbents.found), values.max(axis=1).sum(axis=0))
+        whole = np.maximum(ranges, values.max(axis=1).sum(axis=0))
         whole = np.where(whole > 0, whole, local)
-        floor = self.incumbents.floor / 64
+        # No gap is negligible next to a limit that an output has just left.
+        floor = TINY if isinstance(self.target, Limits) else self.incumbents.floor / 64
         # Shorter steps do nothing about the remainders.
         rests = _by_step(extremes.above.rest.reshape(shape))
         bulge = np.maximum(self.share * np.minimum(whole / 6, 1.5 * local) + floor, rests / 8)

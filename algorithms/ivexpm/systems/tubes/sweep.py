@@ -1,7 +1,7 @@
 """One integration over the horizon, with step-size control, for one box of members."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,16 +16,18 @@ from ivexpm.enclosures.piecewise.survey import sample_points
 from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.incumbents import Incumbents, Peak
-from ivexpm.systems.tubes.outputs import Extremes, Outputs
+from ivexpm.systems.tubes.outputs import Extremes, Outputs, has_chords
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.step_control import StepControl
-from ivexpm.systems.tubes.targets import Limits, Target
+from ivexpm.systems.tubes.subboxes import Record
+from ivexpm.systems.tubes.targets import Limits, Target, whole_ranges
 from ivexpm.systems.tubes.timeline import Stretch, Timeline
 from ivexpm.systems.tubes.tuning import (
     AIMED_SHARE,
     ANYTHING,
     MAX_DEPTH,
     RANGE_PRODUCTS,
+    RANGE_STEPS,
     ROW_WORK,
     SAMPLES,
     STRETCH_WORK,
@@ -41,6 +43,7 @@ class Resolution:
     products: float = 1.0
     steps: float = 1.0
     rough: float = 1.0  # how many times the target's tolerance will do, for now
+    sizes: tuple[float, ...] = ()  # of the outputs, if the accuracy is to be a share of those
 
 
 class Sweep:
@@ -68,6 +71,8 @@ class Sweep:
         self.rests, self.step_errors = np.zeros((2, *known.shape))  # the causes of the gaps
         self.curvatures = np.zeros(len(box.radii))
         self._new = np.full(known.shape, -np.inf)
+        self.record = Record() if resolution.sizes and has_chords(plant) else None
+        self._highest = incumbents.found.max(axis=1, keepdims=True)  # kept up with `found`
 
     def _depth(self) -> int:
         """Halvings of a step, so that even the fastest mode leaves its chords by only a little."""
@@ -83,6 +88,8 @@ class Sweep:
         accuracy = self.rtol * plant.relative_spread / (50 * self.resolution.products)
         afresh = not plant.variables and (plant.is_uncertain or self.resolution.products > 1)
         flow = Flow(plant, self.box, self.ticks, accuracy, self.effort, afresh)
+        if self.resolution.sizes:
+            flow.aim_at(accuracy * np.array(self.resolution.sizes))
         outputs, since = Outputs(flow), self.target.since / flow.tick
         timeline = Timeline(flow)
         control = StepControl(self.depth, self.share, self.target, self.incumbents)
@@ -95,10 +102,12 @@ class Sweep:
             sizes = np.maximum(proved, 0) @ plant.data.magnitude()
             sizes = sizes.reshape(-1, plant.outputs).max(axis=0)
             self.incumbents.sizes = np.fmax(self.incumbents.sizes, sizes)
-            if not control.accepts(stretch, extremes):
+            if not control.accepts(stretch, extremes, whole_ranges(self._highest)):
                 yield
                 continue
             outputs.move_past(extremes)
+            if self.record:
+                self.record.add(stretch, extremes, since)
             if not self.levels or self.levels[-1][1] != stretch.level:
                 self.levels.append((stretch.start, stretch.level))
             self.fine_steps += stretch.count
@@ -106,9 +115,10 @@ class Sweep:
                 self._bound(stretch, extremes, since)
             self.progress = end / self.ticks
             done = 2 * (end >> self.depth) + 1
-            self.bounds[:, :done] = np.fmin(self.bounds[:, :done], self._new[:, :done])
+            rows = slice(2 * (stretch.start >> self.depth), done)
+            self.bounds[:, rows] = np.fmin(self.bounds[:, rows], self._new[:, rows])
             yield
-            if done < self.bounds.shape[1] and not self._open_objectives()[:, done:].any():
+            if done < self.bounds.shape[1] and not self._is_open_from(done - 1):
                 return
 
     @property
@@ -116,10 +126,20 @@ class Sweep:
         """This sweep's own bounds over the times that it has covered. They can only rise."""
         return self._new
 
-    def _open_objectives(self) -> Array:
-        return ~(
-            self.bounds <= self.target.thresholds(self.incumbents.found, self.incumbents.floor)
-        )
+    def _asked(self, of: Callable[[Array, Array], Array], rows: slice) -> Array:
+        """What the target asks at these rows, which start and end at a step.
+
+        One more step stands for all others, so that a stretch costs the same however many follow.
+        """
+        found = np.concatenate([self.incumbents.found[:, rows], *2 * [self._highest]], axis=1)
+        return of(found, self.incumbents.floor)[:, :-2]
+
+    def _open_objectives(self, rows: slice) -> Array:
+        return ~(self.bounds[:, rows] <= self._asked(self.target.thresholds, rows))
+
+    def _is_open_from(self, row: int) -> bool:
+        next_step, all_steps = slice(row, row + 3), slice(row, None)
+        return any(self._open_objectives(rows)[:, 1:].any() for rows in (next_step, all_steps))
 
     def _bound(self, stretch: Stretch, extremes: Extremes, since: Fraction) -> None:
         grid = _Grid(stretch, self.depth, since)
@@ -146,20 +166,20 @@ class Sweep:
             errors = np.where(in_steps > self.target.ceiling[:, None], errors, 0)
         grid.gather(self.step_errors, quadrature, errors)
         if len(self.curvatures) and not self.plant.is_first_order:
-            allowed = self.target.allowed(self.incumbents.found, self.incumbents.floor)
-            allowed = np.where(self._open_objectives(), allowed, ANYTHING)
+            allowed = self._asked(self.target.allowed, grid.rows)
+            allowed = np.where(self._open_objectives(grid.rows), allowed, ANYTHING)
             costs = 1 / np.maximum(grid.least(allowed).min(axis=0), TINY).reshape(-1, 1)
             self.curvatures += stretch.rows.with_costs(
                 costs * self.plant.data.magnitude()
             ).curvatures()
 
     def _aim(self, grid: "_Grid", bulge: Array, rest: Array) -> Aim:
-        found, floor = self.incumbents.found, self.incumbents.floor
-        wanted = self.target.wanted(found, floor) * self.resolution.rough
-        wanted = np.where(self._open_objectives(), wanted, ANYTHING)
+        found = self.incumbents.found[:, grid.rows]
+        wanted = self._asked(self.target.wanted, grid.rows) * self.resolution.rough
+        wanted = np.where(self._open_objectives(grid.rows), wanted, ANYTHING)
         enough = grid.least(np.fmax(found, -ANYTHING) + AIMED_SHARE * wanted, bulge) - rest
         tolerance = range_tolerance(grid.least(wanted), grid.least(wanted, bulge), rest)
-        share = max((grid.count << grid.level) / self.ticks, 1 / 16)
+        share = max((grid.count << grid.level) / self.ticks, len(grid.steps) / RANGE_STEPS, 1 / 16)
         work = RANGE_PRODUCTS * self.effort.per_step * share
         return Aim(enough.ravel(), tolerance.ravel(), self.rtol, work)
 
@@ -169,6 +189,7 @@ class Sweep:
         values = add_down(ball.mid, -ball.rad).reshape(2, grid.count + 1, -1)
         values = np.where(grid.counts[:, None], values, -np.inf)
         grid.gather(self.incumbents.found, values, np.maximum(values[:, :-1], values[:, 1:]))
+        self._highest = np.maximum(self._highest, values.max(axis=1, keepdims=True))
         points, peaks = points.reshape(*values.shape, points.shape[1]), self.incumbents.peaks
         for (side, output), k in np.ndenumerate(values.argmax(axis=1)):
             value, peak = float(values[side, k, output]), peaks.get((side, output))
@@ -190,7 +211,10 @@ class _Grid:
         # Any longer period or wait gives the same reported times within the stretch.
         period, wait = (min(x, self.count + 1) for x in (each, -into % each))
         whole, part = np.divmod(times - wait, period)
-        whole += before + (into > 0)
+        whole += into > 0
+        self.rows = slice(
+            2 * before, 2 * (before + int(whole[-2])) + 3
+        )  # the objectives it bears on
         self.is_step = (part == 0) & (times >= wait)
         self.steps, self.betweens = 2 * whole[self.is_step], 2 * whole[:-1] + 1
         start = min(max(since / 2**self.level - self.first, -1), self.count + 1)
@@ -199,7 +223,7 @@ class _Grid:
 
     def gather(self, objectives: Array, at_times: Array, in_steps: Array) -> None:
         """Raise each objective to the largest of the values that belong to it."""
-        at_steps = at_times[:, self.is_step]
+        objectives, at_steps = objectives[:, self.rows], at_times[:, self.is_step]
         objectives[:, self.steps] = np.maximum(objectives[:, self.steps], at_steps)
         at_ends = np.where(self.counts[1:, None], at_times[:, 1:], -np.inf)
         values = np.where(self.overlaps[:, None], in_steps, at_ends)
@@ -209,7 +233,7 @@ class _Grid:
         )
 
     def least(self, objectives: Array, less: Array | float = 0.0) -> Array:
-        """For each time, the least of the objectives that it bears on."""
+        """For each time, the least of the objectives that it bears on, given those at `rows`."""
         in_steps = np.where(self.counts[1:, None], objectives[:, self.betweens] - less, ANYTHING)
         padded = np.pad(in_steps, ((0, 0), (1, 1), (0, 0)), constant_values=ANYTHING)
         least = np.minimum(padded[:, :-1], padded[:, 1:])

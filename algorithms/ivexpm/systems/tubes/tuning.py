@@ -14,6 +14,7 @@ STRETCH_WORK = 2e6  # charged for a stretch of time, besides its products and ra
 ROW_WORK = 1e3  # charged for one output at one time
 RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the largest products
 ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
+RANGE_STEPS = 1000  # with more reported steps, the work for the ranges grows in proportion
 
 FIRST_PRODUCT_WORK = 1e7  # in `verify`: most margins need no more, and a miss then costs little
 CELL_WORK = 2e6  # for a product in a look at the formulas alone
@@ -24,6 +25,13 @@ MAX_CELL_DEGREE = 8  # at that accuracy, 1/τ needs more once τ spans a factor 
 PRODUCTS_PER_HALVING = 4.0  # times finer after remainders made a box fail, at twice the work
 MIN_MARGIN, MAX_MARGIN = 0.01, 0.2  # of an output's range: what a first sweep may aim at
 ROWS_PER_MARGIN = 10  # times finer than the margin, since a remainder is the sum of many
+SENSITIVITY_SAMPLES = 12  # members that show which errors matter; only their order of size counts
+WRAPPING = 1.2  # about how far the sum of a polynomial's terms is above the sampled sizes
+MAX_RECORD_ENTRIES = 2**21  # of the summands that a sweep keeps for its subboxes: 16 MB
+SUBBOX_WORK, SUBBOX_ENTRY_WORK = 3e6, 60  # charged for a halving, and for each of its coefficients
+SUBBOX_SWEEPS = 8  # subboxes may cost this many times their sweep, about what halving would
+SHED_SHARE = 1 / 128  # of the margin, that each halving may add to the remainder by dropping terms
+SUBBOX_ROOM = 0.8  # of the margin: if remainders and steps take more, subboxes cannot succeed
 
 # Accuracy.
 ROUGH_RTOL = 0.16  # of a first sweep, which shows cheaply whether the box must be halved
