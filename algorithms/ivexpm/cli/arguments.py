@@ -33,6 +33,7 @@ EXAMPLES = """examples:
   ivexpm reach system.txt --x0 '1 0' --until 30 --inputs '[-0.1, 0.1]'
   ivexpm verify system.mat --x0 0 --until 60 --inputs '[-1, 1]' --limits '|y1| <= 7'
   ivexpm stability A.txt
+  ivexpm margin system.txt
 
 Each command has its own --help."""
 
@@ -167,30 +168,47 @@ def _add_system_commands(commands: Any) -> None:
     usage = "--x0 BOX --until T --limits LIMITS "
     verify = command("verify", summary, usage, statuses("proved", "violated"))
     _add_question(verify)
-    verify.add_argument(
-        "--limits",
-        type=_checked(read_limits),
-        action="extend",
-        required=True,
-        help="an interval for each output or one for all, such as '[-1, 1] [0, inf]'; or "
-        "inequalities, such as 'y1 <= 2, |y2| <= 0.5'. It may be repeated",
-    )
-    _flag(verify, "--since", "T", values.moment, "0", "the time from which the limits apply")
+    _add_limits(verify)
 
     summary = "Prove that every member of A is stable, or find one that is not."
     stability = command("stability", summary, "", statuses("stable", "unstable"))
     _flag(stability, "--variable", "NAME", str, None, "the variable, array or sheet to take as A")
 
+    summary = "Bound the factor by which all tolerances can grow before the system fails."
+    usage = "[--x0 BOX --until T --limits LIMITS] "
+    ending = "To fail is to be unstable or, with --limits, to leave them.\n"
+    ending += statuses("safe as given", "fails as given")
+    margin = command("margin", summary, usage, ending)
+    _add_question(margin, required=False)
+    _add_limits(margin, required=False)
+    about = "stop when the two bounds differ by this share"
+    _flag(margin, "--rtol", "X", values.non_negative, "1e-2", about)
+    _flag(margin, "--variable", "NAME", str, None, "the variable, array or sheet to take as A")
 
-def _add_question(parser: argparse.ArgumentParser) -> None:
+
+def _add_limits(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument(
+        "--limits",
+        type=_checked(read_limits),
+        action="extend",
+        required=required,
+        help="an interval for each output or one for all, such as '[-1, 1] [0, inf]'; or "
+        "inequalities, such as 'y1 <= 2, |y2| <= 0.5'. It may be repeated",
+    )
+    _flag(parser, "--since", "T", values.moment, "0", "the time from which the limits apply")
+
+
+def _add_question(parser: argparse.ArgumentParser, required: bool = True) -> None:
     about = "the starts, such as '1 0' or '[0.9, 1.1] 0'; one entry stands for all"
-    parser.add_argument("--x0", metavar="BOX", type=_checked(values.box), required=True, help=about)
+    parser.add_argument(
+        "--x0", metavar="BOX", type=_checked(values.box), required=required, help=about
+    )
     parser.add_argument(
         *("-t", "--until", "--time"),
         dest="time",
         metavar="T",
         type=_checked(values.step),
-        required=True,
+        required=required,
         help="the end time, taken exactly",
     )
     about = "the bounds of the inputs, such as '[-1, 1] 0', within which they vary freely"

@@ -22,6 +22,7 @@ from ivexpm.interruption import within
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.reports import systems as reports
 from ivexpm.systems.boxes import as_box, warn_of_two_readings
+from ivexpm.systems.margin import margin
 from ivexpm.systems.reach import Reach, reach
 from ivexpm.systems.stability import Stability, stability
 from ivexpm.systems.system import System
@@ -33,6 +34,7 @@ WRITERS: dict[str, tuple[Callable[..., str], ...]] = {
     "reach": (tables.reach_table, reports.reach_csv, reports.reach_json),
     "verify": (tables.verification_table, reports.verification_csv, reports.verification_json),
     "stability": (tables.stability_table, reports.stability_csv, reports.stability_json),
+    "margin": (tables.margin_table, reports.margin_csv, reports.margin_json),
 }
 
 
@@ -53,8 +55,7 @@ def run_reach(arguments: Namespace) -> None:
 
 
 def run_verify(arguments: Namespace) -> int:
-    if arguments.since > arguments.time:
-        raise UsageError("--since must not be after --until.")
+    _check_times(arguments)
     destination = Destination.for_report(arguments)
     system = _chosen(_read_system(arguments), arguments.outputs)
     system, limits = _limited(system, arguments.limits)
@@ -85,11 +86,52 @@ def run_stability(arguments: Namespace) -> int:
     return STATUSES[result.verdict]
 
 
+def run_margin(arguments: Namespace) -> int:
+    has_limits = _has_limits(arguments)
+    destination = Destination.for_report(arguments)
+    model: Any = _read_system(arguments) if arguments.variable is None else read_matrix(arguments)
+    question: dict[str, Any] = {"timeout": arguments.timeout}
+    if has_limits:
+        model, limits = _limited(_chosen(System(model), arguments.outputs), arguments.limits)
+        question = _question(model, arguments) | {"limits": limits, "since": arguments.since}
+    spent = _clock(arguments.timeout)
+    with progress_bar("Searching") as report:
+        result = margin(
+            model,
+            **question,
+            rtol=arguments.rtol,
+            progress=lambda _: report(spent(), "Searching, time used"),
+        )
+    _deliver(arguments, destination, result)
+    return STATUSES["proved" if result else "violated" if result.upper <= 1 else "undecided"]
+
+
 SYSTEM_COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "reach": run_reach,
     "verify": run_verify,
     "stability": run_stability,
+    "margin": run_margin,
 }
+
+
+def _check_times(arguments: Namespace) -> None:
+    if arguments.since > arguments.time:
+        raise UsageError("--since must not be after --until.")
+
+
+def _has_limits(arguments: Namespace) -> bool:
+    """Half a question about limits must not be answered as one about stability."""
+    needed = {"--x0": arguments.x0, "--until": arguments.time, "--limits": arguments.limits}
+    missing = [flag for flag, value in needed.items() if value is None]
+    others = arguments.inputs, arguments.constant_inputs, arguments.outputs, arguments.since
+    if not missing:
+        _check_times(arguments)
+    elif len(missing) < len(needed) or any(others):
+        raise UsageError(
+            f"A margin within limits is missing {', '.join(missing)}. For the margin of "
+            "stability, give only the file."
+        )
+    return not missing
 
 
 def _deliver(arguments: Namespace, destination: Destination, *result: Any) -> None:

@@ -1,4 +1,4 @@
-"""The results of `reach`, `verify` and `stability` for a reader. Every printed bound is true."""
+"""The answers about a system, for a reader. Every printed bound is true."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -11,9 +11,11 @@ from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.short_text import number_text
 from ivexpm.reports.matrices import time_texts
+from ivexpm.systems.margin import Margin
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
+from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System
 from ivexpm.systems.verify import Verification
 from ivexpm.systems.witness import Witness
@@ -71,9 +73,27 @@ def stability_table(result: Stability, look: Look) -> str:
     sections = [prose([f"{result.verdict.capitalize()}. {harmless(result.reason)}{advice}"], look)]
     sections.append(_asked(result.question, look))
     if result.witness:
-        member = in_blocks(outer_cells(result.witness.matrix, look.digits or 6), look.width)
-        sections.append(f"That member lies within\n{member}")
+        sections.append(_member_table(result.witness, look))
     return "\n\n".join(sections) + "\n"
+
+
+def margin_table(result: Margin, look: Look) -> str:
+    headline, model = repr(result).partition("\n")[0], result.question.model
+    advice = " Raise --timeout." if result.status == "timeout" else ""
+    sections = [prose([headline, harmless(result.reason) + advice], look)]
+    sections.append(_asked(result.question, look))
+    if isinstance(witness := result.witness, Witness):
+        assert isinstance(model, System) and result.question.limits is not None
+        sections.append(prose([_violation(witness, model, result.question.limits, look)], look))
+        sections.append(_witness_table(witness, model, look))
+    elif witness:
+        sections.append(_member_table(witness, look))
+    return "\n\n".join(sections) + "\n"
+
+
+def _member_table(witness: UnstableMember, look: Look) -> str:
+    member = in_blocks(outer_cells(witness.matrix, look.digits or 6), look.width)
+    return f"That member lies within\n{member}"
 
 
 def _asked(question: SystemQuestion | None, look: Look) -> str:

@@ -1,4 +1,4 @@
-"""The results of `reach`, `verify` and `stability` as CSV or JSON, rounded as in `reports`."""
+"""The answers about a system as CSV or JSON, rounded as in `reports`."""
 
 import re
 from fractions import Fraction
@@ -8,8 +8,10 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.reports.matrices import bound_texts, csv_text, json_text, text_down, text_up, time_texts
+from ivexpm.systems.margin import Margin
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
+from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System
 from ivexpm.systems.verify import Verification
 from ivexpm.systems.witness import Witness
@@ -95,7 +97,6 @@ def stability_csv(result: Stability) -> str:
 
 
 def stability_json(result: Stability) -> str:
-    witness = result.witness
     return json_text(
         "ivexpm-stability",
         verdict=result.verdict,
@@ -107,19 +108,50 @@ def stability_json(result: Stability) -> str:
             | {"time": repr(float(p.time))}
             for p in result.proofs
         ],
-        witness=witness
-        and {
-            "parameters": {name: repr(float(x)) for name, x in witness.parameters.items()},
-            "matrix": bound_texts(witness.matrix),
-            "method": witness.method,
-            "bound": text_down(witness.bound),
-            "time": repr(float(witness.time)),
-        },
+        witness=result.witness and _member_record(result.witness),
         question=_asked(result),
     )
 
 
-def _asked(result: Reach | Verification | Stability) -> list[str]:
+def margin_csv(result: Margin) -> str:
+    """One row, laid out as for `stability_csv`."""
+    head = ["lower", "upper", "status", "cause", "reason", *map(as_text, result.parameters)]
+    row = [text_down(result.lower), text_up(result.upper), result.status, result.cause or ""]
+    rest = [as_text(result.reason), *result.parameters.values(), as_text(" ".join(_asked(result)))]
+    return csv_text([[*head, "question"], [*row, *rest]])
+
+
+def margin_json(result: Margin) -> str:
+    witness, model = result.witness, result.question.model
+    if isinstance(witness, Witness):
+        assert isinstance(model, System)
+        record: dict[str, Any] | None = _witness_record(witness, model)
+    else:
+        record = _member_record(witness) if witness else None
+    return json_text(
+        "ivexpm-margin",
+        lower=text_down(result.lower),
+        upper=text_up(result.upper),
+        status=result.status,
+        cause=result.cause,
+        reason=result.reason,
+        parameters={name: repr(x) for name, x in result.parameters.items()},
+        witness=record,
+        question=_asked(result),
+    )
+
+
+def _member_record(witness: UnstableMember) -> dict[str, Any]:
+    return {
+        "parameters": {name: repr(float(x)) for name, x in witness.parameters.items()},
+        "matrix": bound_texts(witness.matrix),
+        "method": witness.method,
+        "bound": text_down(witness.bound),
+        "time": repr(float(witness.time)),
+    }
+
+
+def _asked(result: Reach | Verification | Stability | Margin) -> list[str]:
     return result.question.sentences() if result.question else []
 
 
