@@ -204,7 +204,7 @@ def _question(
     is_plain = inputs is None and constant_inputs is False and isinstance(since, int) and not since
     if len(missing) < len(needed) or not is_plain:
         raise IvexpmError(
-            f"A margin within limits also needs {' and '.join(missing)}. For the margin of "
+            f"A margin within limits is missing {', '.join(missing)}. For the margin of "
             "stability, give only the system."
         )
     return stability_question(S)
