@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from ivexpm import gallery
 from ivexpm_explorer.pages.explore import over_time
+from ivexpm_explorer.pages.simulate.page import SimulatePage
 from servers import running_explorer
 from visits import PATIENCE_MS, Visit, wait_for_results
 
@@ -29,6 +30,12 @@ def brief_picture(monkeypatch):
     """Explore would refine its picture for seconds after each edit. Its own tests lift this."""
     monkeypatch.setattr(over_time, "FIRST_SECONDS", 0.02)
     monkeypatch.setattr(over_time, "ALL_SECONDS", 0.04)
+
+
+@pytest.fixture(autouse=True)
+def no_margin(monkeypatch):
+    """Simulate would seek a margin after each edit. Its own tests lift this."""
+    monkeypatch.setattr(SimulatePage, "_seek_margin", lambda _: None)
 
 
 @pytest.fixture(scope="session")

@@ -55,3 +55,11 @@ def test_a_comparison_lists_only_the_methods_that_ran():
 def test_anything_else_is_refused():
     with pytest.raises(ivexpm.IvexpmError, match="not a ParametricMatrix"):
         plot(SPRING)
+
+
+def test_a_margin_shows_its_witness_beyond_the_given_members():
+    lag = ivexpm.parse("-a; a = 1 ± 10%")
+    shown = marks(plot(ivexpm.margin(lag)).cards[0])
+    assert max(shown["sampled members"].x) < -0.89 and shown["witness"].x[0] > 0
+    shown = marks(plot(ivexpm.margin(lag, 1, 1, "x1 <= 2")).cards[0])
+    assert shown["tube"].upper.max() < 1.1 and shown["witness"].y.max() > 2

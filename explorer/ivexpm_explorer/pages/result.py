@@ -7,7 +7,18 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ivexpm import Comparison, Hull, IvexpmError, Reach, Simulation, Stability, System, Verification
+from ivexpm import (
+    Comparison,
+    Hull,
+    IvexpmError,
+    Margin,
+    Reach,
+    Simulation,
+    Stability,
+    System,
+    Verification,
+    Witness,
+)
 from ivexpm.teaching.trajectories import sample_members
 from ivexpm_explorer.pages.compare.ranking import loss_note, ranking_html, summary_html
 from ivexpm_explorer.pages.explore.entry import entry_figure
@@ -32,11 +43,12 @@ class ResultPlot(StillBox):
     def __init__(self, result: Any) -> None:
         self.result = result
         self.cards: list[FigureCard] = []
-        if isinstance(result, Reach | Verification):
+        has_limits = isinstance(result, Margin) and result.question.limits is not None
+        if isinstance(result, Reach | Verification) or has_limits:
             parts = self._outputs(result)
         elif isinstance(result, Simulation):
             parts = self._states(result)
-        elif isinstance(result, Stability):
+        elif isinstance(result, Stability | Margin):
             parts = [_verdict(result), self._row([_eigenvalue_figure(result)])]
         elif isinstance(result, Hull):
             parts = self._hull(result)
@@ -44,8 +56,8 @@ class ResultPlot(StillBox):
             parts = _ranking(result)
         else:
             raise IvexpmError(
-                "plot draws what reach, simulate, verify, stability, hull or compare returns, "
-                f"not a {type(result).__name__}."
+                "plot draws what reach, simulate, verify, stability, margin, hull or compare "
+                f"returns, not a {type(result).__name__}."
             )
         super().__init__([stylesheet(), box("ivexpm-results", *parts)])
         self.add_class("ivexpm")
@@ -71,7 +83,8 @@ class ResultPlot(StillBox):
         self.menu.observe(lambda change: self.cards[0].show(figure(change.new)), "index")
         return self._row([figure(first)], tools=self.menu)
 
-    def _outputs(self, result: Reach | Verification) -> list[w.Widget]:
+    def _outputs(self, result: Any) -> list[w.Widget]:
+        """Of a `Reach`, or of a `Verification` or `Margin`, with its witness."""
         asked = _asked(result)
         question = Question(asked.model, asked.inputs, asked.constant_inputs, asked.limits)
         first, parts = 0, []
@@ -118,8 +131,9 @@ def plot(result: Any) -> ResultPlot:
 
     Parameters
     ----------
-    result : Reach, Simulation, Verification, Stability, Hull or Comparison
-        A `Verification` holds no tube, so one is computed for it, for 10 s at most.
+    result : Reach, Simulation, Verification, Stability, Margin, Hull or Comparison
+        A `Verification` holds no tube, so one is computed for it, for 10 s at most. A `Margin`
+        shows the tolerances as given, and its witness beyond them.
 
     Returns
     -------
@@ -128,16 +142,16 @@ def plot(result: Any) -> ResultPlot:
     return ResultPlot(result)
 
 
-def _asked(result: Reach | Verification | Stability) -> Any:
+def _asked(result: Reach | Verification | Stability | Margin) -> Any:
     if result.question is None:
         raise IvexpmError("plot needs the result's question, but this result has none.")
     return result.question
 
 
-def _verdict(result: Verification | Stability, witness: str = "") -> w.Widget:
+def _verdict(result: Verification | Stability | Margin, witness: str = "") -> w.Widget:
     headline, *sentences = map(str.strip, repr(result).splitlines())
     details = "".join(f"<small>{escape(x)}</small>" for x in (witness, " ".join(sentences)) if x)
-    alarm = ' class="ivexpm-violated"' if result.witness else ""
+    alarm = ' class="ivexpm-violated"' if result.witness and not result else ""
     words = w.HTML(f"<p><b{alarm}>{escape(headline)}</b></p>{details}")
     classes = "ivexpm-sentence", "ivexpm-stability", "tex2jax_ignore", "mathjax_ignore"
     return box("ivexpm-card", styled(words, *classes))
@@ -155,12 +169,12 @@ def _tube_figure(run: Simulation, axis: Coordinate) -> Figure:
     )
 
 
-def _eigenvalue_figure(result: Stability) -> Figure:
+def _eigenvalue_figure(result: Stability | Margin) -> Figure:
     model = _asked(result).model
     members = sample_members(model.A if isinstance(model, System) else model, MEMBERS)
     values = np.ravel(members.eigenvalues)
     marks: list[Mark] = [Dots("sampled members", values.real, values.imag, 3, colour="true")]
-    if result.witness:
+    if result.witness and not isinstance(result.witness, Witness):
         value = complex(result.witness.eigenvalue)
         marks.append(Dots("witness", [value.real], [value.imag], colour="danger"))
         values = np.append(values, value)

@@ -145,6 +145,7 @@ class Study:
     drift: bool = False
     is_stable_under_drift: bool = False
     asked: Sequence[str] = ()  # what the verdicts are about, in sentences
+    is_complete: bool = False
 
     def product(self, wanted: str) -> str:
         """The wanted product, or the best of those that have a run."""
@@ -381,4 +382,5 @@ def study(settings: Settings, progress: Progress, partial: Callable[[Study], Non
     if is_comparing(values):
         work.compare()
     work.tighten()
+    work.add(is_complete=True)
     return work.found

@@ -1,6 +1,7 @@
 """The tolerance in a parameter's definition, and the same definition with another tolerance."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -53,6 +54,14 @@ def exact_text(number: Fraction) -> str:
     if Fraction(decimal) != number:
         return str(number)
     return format(decimal, "f" if -5 < decimal.adjusted() < 9 else "e")
+
+
+def with_values(definitions: str, values: Mapping[str, str]) -> str:
+    """These texts take the place of the named definitions' values."""
+    for old in reversed(tolerances(definitions)):
+        first, last = old.span
+        definitions = definitions[:first] + values.get(old.name, old.value) + definitions[last:]
+    return definitions
 
 
 def with_tolerance(definitions: str, name: str, percent: Fraction) -> str:

@@ -49,14 +49,15 @@ class _ToleranceRow(Panel):
 
 
 class ToleranceTable(Panel):
-    """Hidden while there are no definitions."""
+    """Hidden while there are no definitions. `below` follows the sliders."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, *below: w.Widget) -> None:
         self._state = state
         self.rows: dict[str, _ToleranceRow] = {}
         self._list, self._heading = box("ivexpm-tolerances"), Note("ivexpm-caption")
         self._caption = Note("ivexpm-caption", HELP)
-        super().__init__([card("Parameters", self._list, self._caption, tools=self._heading)])
+        parts = self._list, *below, self._caption
+        super().__init__([card("Parameters", *parts, tools=self._heading)])
         styled(self, "ivexpm-stack")
         state.watch(self._show_rows, "parameters")
 

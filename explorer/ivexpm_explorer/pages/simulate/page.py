@@ -1,21 +1,24 @@
 """The Simulate page: what x' = A x + B u can do, whether it keeps its limits, and at what cost."""
 
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 import ipywidgets as w
 
-from ivexpm import Reach, Simulation
+from ivexpm import Margin, Reach, Simulation
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.simulate import sentences, solutions
 from ivexpm_explorer.pages.simulate.form import LABELS, Form
+from ivexpm_explorer.pages.simulate.margin import SEEKING, MarginLine
 from ivexpm_explorer.pages.simulate.outputs import output_figure
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.evaluation import InputError
+from ivexpm_explorer.session.margin import find_margin
 from ivexpm_explorer.session.simulation import Study, checked, is_comparing, study
 from ivexpm_explorer.session.starts import default_start, starts_at_rest
 from ivexpm_explorer.session.state import DEFAULT_METHOD, Settings
-from ivexpm_explorer.session.text import about, number_text
+from ivexpm_explorer.session.text import about, number_text, reason
 from ivexpm_explorer.widgets.options import MethodPicker
 from ivexpm_explorer.widgets.pacing import paced
 from ivexpm_explorer.widgets.parts import Note, box, card, set_class, styled
@@ -23,6 +26,7 @@ from ivexpm_explorer.widgets.still import MOST_ROWS, table_html
 from ivexpm_explorer.widgets.tolerances import ToleranceTable
 
 AXES = ("across", "up")
+MARGIN_DELAY = 0.3  # seconds, so that the search starts only once a slider rests
 
 
 class SimulatePage(Page):
@@ -58,6 +62,11 @@ class SimulatePage(Page):
         has_answer = self.result is not None and self.study and self.study.answer
         return has_answer.verification if has_answer else None
 
+    @property
+    def margin(self) -> Margin | None:
+        """What `margin` found; None without parameters, and until it has finished."""
+        return self.margin_line.found.margin if self.margin_line.found else None
+
     def build_controls(self) -> Sequence[w.Widget]:
         self.study: Study | None = None
         self.time.add_class("ivexpm-hidden")  # This page has a span of time instead.
@@ -68,7 +77,8 @@ class SimulatePage(Page):
     def build_outputs(self) -> Sequence[w.Widget]:
         self.verdict = styled(w.HTML(), "ivexpm-sentence", "ivexpm-stability")
         self.tubes = [FigureCard(), FigureCard()]
-        self.tolerances = ToleranceTable(self.state)
+        self.margin_line = MarginLine(self.state)
+        self.tolerances = ToleranceTable(self.state, self.margin_line)
         self.phase_plane, self.costs = FigureCard(), FigureCard()
         self.ways = styled(w.HTML(), "ivexpm-ways")
         self.picker = MethodPicker(self.state)
@@ -131,8 +141,27 @@ class SimulatePage(Page):
         self.controls["end"].placeholder = f"{value.natural_end} (automatic)"
         self.form.mark(value.refused)
         self._draw_view(value)
+        if value.is_complete:
+            self._seek_margin()
+
+    def _seek_margin(self) -> None:
+        line, settings = self.margin_line, self.state.settings
+        line.say(SEEKING if self.tolerances.rows else "")
+        if self.tolerances.rows:
+            self.run(
+                "margin",
+                lambda _: find_margin(settings),
+                line.show,
+                lambda error: line.say(escape(f"There is no margin. {reason(error)}")),
+                MARGIN_DELAY,
+            )
+
+    def cancel_work(self) -> None:
+        super().cancel_work()
+        self.margin_line.forget()
 
     def show_error(self, error: Exception) -> None:
+        self.margin_line.say("")
         if isinstance(error, InputError) and error.field in LABELS:
             self.form.mark({error.field: str(error)})
             error = InputError(error.field, f"There is a mistake in {LABELS[error.field]}.", 0, 0)

@@ -23,17 +23,22 @@ def _stability(found: Study) -> tuple[str, str]:
     if proof is None:
         return "Checking stability…", ""
     if proof.verdict == "unstable":
-        claim = "<b>Proved unstable.</b> For some member of A, a solution grows without limit."
+        values = proof.witness.parameters if proof.witness else {}
+        member = escape(_listed([f"{name} ≈ {value:.4g}" for name, value in values.items()]))
+        where = f"With {member}" if member else "In at least one case"
+        claim = f"<b>Proved unstable.</b> {where}, a small push can grow without limit."
     elif found.drift and found.is_stable_under_drift:
-        return "<b>Proved stable.</b> However A drifts, every solution tends to 0.", ""
+        return "<b>Proved stable.</b> However A drifts, every motion dies away.", ""
     elif found.drift and proof.verdict == "stable":
         return (
             "<b>Stability under drift is undecided.</b>",
             "Every constant member is proved stable, but one that drifts can still resonate.",
         )
     elif proof.verdict == "stable":
-        subject = "without inputs, every solution" if found.answer else "every solution"
-        claim = f"<b>Proved stable.</b> For every member of A, {subject} tends to 0."
+        when = " once the inputs stop" if found.answer else ""
+        claim = f"<b>Proved stable.</b> In every case, all motion dies away{when}."
+    elif proof.status == "marginal":
+        claim = "<b>Stability is undecided.</b> Some motion seems neither to die away nor to grow."
     else:
         claim = "<b>Stability is undecided.</b>"
     return claim, proof.reason
@@ -100,7 +105,10 @@ def verdict_html(found: Study) -> str:
     claim, why = _stability(found)
     asked = f'<small class="ivexpm-asked">{escape(" ".join(found.asked))}</small>'
     if found.answer is None or found.answer.question.limits is None:
-        return f"<p>{claim}</p><small>{escape(why)}</small>{asked}"
+        reason = (
+            f"<details><summary>The mathematics</summary><small>{escape(why)}</small></details>"
+        )
+        return f"<p>{claim}</p>{reason if why else ''}{asked}"
     headline, detail = _limits(found)
     return f"<p>{headline}</p><small>{escape(detail)}</small><small>{claim}</small>{asked}"
 
