@@ -45,15 +45,24 @@ class Flow:
     """The horizon has `ticks` ticks. `accuracy` is what the last products aim at, relatively.
 
     With `afresh`, each exponential is enclosed by "auto" and not as the square of the one before.
+    With `sensitivities`, products keep only the terms that matter to the outputs.
     """
 
     def __init__(
-        self, plant: Plant, box: Box, ticks: int, accuracy: float, effort: Effort, afresh: bool
+        self,
+        plant: Plant,
+        box: Box,
+        ticks: int,
+        accuracy: float,
+        effort: Effort,
+        afresh: bool,
+        sensitivities: Sensitivities | None = None,
     ) -> None:
         self.plant, self.ticks, self.accuracy, self.afresh = plant, ticks, accuracy, afresh
-        self.tick = plant.until / ticks
+        self.tick, self._sensitivities = plant.until / ticks, sensitivities
         if plant.variables:
             cell_accuracy = max(accuracy / (8 * ticks), MIN_ACCURACY)
+            cell_accuracy = sensitivities.cell_accuracy if sensitivities else cell_accuracy
             whole = plant.variables.members_over(box, cell_accuracy, effort)
             if plant.is_first_order:
                 whole = FirstOrder(whole.terms, whole.rest, whole.costs, effort)
@@ -67,12 +76,10 @@ class Flow:
         # The last power, less 1 at those places of its diagonal that are still near 1.
         self._increment: Polynomial | None = None
         self._ones = np.ones(plant.size)
-        self._sensitivities: Sensitivities | None = None
 
-    def aim_at(self, allowed: Array) -> None:
-        """Keep only the terms that move an output by about `allowed`, not all to one accuracy."""
-        one_tick = self.tick * self.a
-        self._sensitivities = Sensitivities(self.plant, one_tick, self.c, self.ticks, allowed)
+    @property
+    def is_aimed(self) -> bool:
+        return self._sensitivities is not None
 
     def times(
         self, left: Polynomial, right: Polynomial, ticks: int, finer: float = 1
@@ -91,7 +98,8 @@ class Flow:
             if self._sensitivities is None:
                 return self.times(rows, shift, end)
             times = rows.shape[0] // self.plant.outputs
-            return rows.with_costs(np.tile(self._sensitivities.of_rows / times, (times, 1))) @ shift
+            costs = self._sensitivities.of_rows[(end - 1).bit_length()]
+            return rows.with_costs(np.tile(costs / times, (times, 1))) @ shift
         finally:
             effort.per_step = whole
 
@@ -117,10 +125,10 @@ class Flow:
                 accuracy = max(self.accuracy / SQUARING_ACCURACY / self.ticks**1.5, MIN_ACCURACY)
                 costs = np.full(self.a.shape, 1 / accuracy)
                 if self._sensitivities:  # The series is summed in natural units.
-                    weights = np.ldexp(
-                        self._sensitivities.of_powers[0], -self.plant.dynamics.natural_units
+                    units = self.plant.dynamics.natural_units
+                    costs = np.fmin(
+                        np.ldexp(4 * self._sensitivities.of_powers[0], -units), MAX_COST
                     )
-                    costs = np.fmin(costs, 4 * weights)
                 x = self.tick * self.a.with_costs(costs)
                 if self.plant.log_norm > STIFF_LOG_NORM:
                     self._add_power(self._first_increment(x))
@@ -141,7 +149,7 @@ class Flow:
         for level in levels[1:]:
             x = self._product(x, self.power(level), level)
         if self._sensitivities:
-            return x.truncated(self._sensitivities.of_shifts)
+            return x.truncated(self._sensitivities.of_shifts[levels[-1]])
         return x.truncated(self._costs(x.typical_sizes(), ticks, 2))
 
     def is_long(self, level: int) -> bool:

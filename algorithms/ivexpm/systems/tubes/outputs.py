@@ -23,7 +23,7 @@ from ivexpm.arithmetic.upward import product, total
 from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.timeline import Stretch
-from ivexpm.systems.tubes.tuning import MAX_CORNER_VARIABLES
+from ivexpm.systems.tubes.tuning import BEND_SHARE, MAX_CORNER_VARIABLES, MIN_BEND_WORK
 
 
 class _Integral(NamedTuple):
@@ -95,7 +95,14 @@ class Outputs:
     def extremes(self, stretch: Stretch, is_small: Callable[[Array, Array], bool]) -> Extremes:
         """`is_small` says whether bounds on the bulge and the quadrature are good enough."""
         plant, rows = self.plant, stretch.rows
-        bulge, bend = self._bends(stretch, is_small)
+        effort, work = rows.effort, rows.effort.per_step
+        effort.per_step = (
+            min(work, max(work * BEND_SHARE, MIN_BEND_WORK)) if self.flow.is_aimed else work
+        )
+        try:
+            bulge, bend = self._bends(stretch, is_small)
+        finally:
+            effort.per_step = work
         middle = rows @ rows.like(plant.centre)
         above = below = middle.zero()
         quadrature, integral = np.zeros((stretch.count + 1, self.q)), self._integral

@@ -18,6 +18,7 @@ from ivexpm.systems.tubes.flow import Flow
 from ivexpm.systems.tubes.incumbents import Incumbents, Peak
 from ivexpm.systems.tubes.outputs import Extremes, Outputs, has_chords
 from ivexpm.systems.tubes.plant import Plant
+from ivexpm.systems.tubes.sensitivities import Sensitivities
 from ivexpm.systems.tubes.step_control import StepControl
 from ivexpm.systems.tubes.subboxes import Record
 from ivexpm.systems.tubes.targets import Limits, Target, whole_ranges
@@ -87,9 +88,9 @@ class Sweep:
         plant = self.plant
         accuracy = self.rtol * plant.relative_spread / (50 * self.resolution.products)
         afresh = not plant.variables and (plant.is_uncertain or self.resolution.products > 1)
-        flow = Flow(plant, self.box, self.ticks, accuracy, self.effort, afresh)
-        if self.resolution.sizes:
-            flow.aim_at(accuracy * np.array(self.resolution.sizes))
+        allowed = accuracy * np.array(self.resolution.sizes)
+        costs = Sensitivities(plant, self.box, self.ticks, allowed) if len(allowed) else None
+        flow = Flow(plant, self.box, self.ticks, accuracy, self.effort, afresh, costs)
         outputs, since = Outputs(flow), self.target.since / flow.tick
         timeline = Timeline(flow)
         control = StepControl(self.depth, self.share, self.target, self.incumbents)

@@ -16,17 +16,18 @@ RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the larg
 ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
 RANGE_STEPS = 1000  # with more reported steps, the work for the ranges grows in proportion
 
-FIRST_PRODUCT_WORK = 1e7  # in `verify`: most margins need no more, and a miss then costs little
+FIRST_PRODUCT_WORK = 6e7  # in `verify`: most margins need no more, and a miss then costs little
+BEND_SHARE, MIN_BEND_WORK = 0.1, 3e6  # of that for second derivatives, of which one digit will do
 CELL_WORK = 2e6  # for a product in a look at the formulas alone
 
 # Bisection.
 CELL_ACCURACY = 1e-3  # relative, of that look
 MAX_CELL_DEGREE = 8  # at that accuracy, 1/τ needs more once τ spans a factor of about 6
-PRODUCTS_PER_HALVING = 4.0  # times finer after remainders made a box fail, at twice the work
+PRODUCTS_PER_HALVING = 1.5  # times finer, and as much more work, after remainders made a box fail
 MIN_MARGIN, MAX_MARGIN = 0.01, 0.2  # of an output's range: what a first sweep may aim at
-ROWS_PER_MARGIN = 10  # times finer than the margin, since a remainder is the sum of many
+ROWS_PER_MARGIN = 40  # times finer than the margin, since a remainder is the sum of many
 SENSITIVITY_SAMPLES = 12  # members that show which errors matter; only their order of size counts
-WRAPPING = 1.2  # about how far the sum of a polynomial's terms is above the sampled sizes
+WRAPPING = 1.5  # about how far the sum of a polynomial's terms is above its sampled spread
 MAX_RECORD_ENTRIES = 2**21  # of the summands that a sweep keeps for its subboxes: 16 MB
 SUBBOX_WORK, SUBBOX_ENTRY_WORK = 3e6, 60  # charged for a halving, and for each of its coefficients
 SUBBOX_SWEEPS = 8  # subboxes may cost this many times their sweep, about what halving would
