@@ -15,6 +15,7 @@ ROW_WORK = 1e3  # charged for one output at one time
 RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the largest products
 ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
 RANGE_STEPS = 1000  # with more reported steps, the work for the ranges grows in proportion
+SUPERPOSITION_WORK = 2e9  # for the responses to single data; the rest is for finding a violation
 
 FIRST_PRODUCT_WORK = 6e7  # in `verify`: most margins need no more, and a miss then costs little
 BEND_SHARE, MIN_BEND_WORK = 0.1, 3e6  # of that for second derivatives, of which one digit will do
