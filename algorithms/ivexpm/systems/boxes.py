@@ -24,7 +24,7 @@ from ivexpm.systems.tubes.plant import Plant
 
 
 def as_question(
-    system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any
+    system: Any, x0: Any, until: Any, inputs: Any, constant_inputs: Any, drift: Any = False
 ) -> SystemQuestion:
     system = system if isinstance(system, System) else System(system)
     states, count, _ = system.sizes
@@ -40,7 +40,8 @@ def as_question(
     horizon = one_time("until", until)
     if horizon <= 0:
         raise IvexpmError("until must be one positive number.")
-    return SystemQuestion(system, start, drive, flag("constant_inputs", constant_inputs), horizon)
+    is_held, drifts = flag("constant_inputs", constant_inputs), flag("drift", drift)
+    return SystemQuestion(system, start, drive, is_held, horizon, drift=drifts)
 
 
 def with_limits(question: SystemQuestion, limits: Any, since: Any) -> SystemQuestion:
@@ -57,6 +58,12 @@ def stability_question(given: Any) -> SystemQuestion:
     if not isinstance(model, System) and model.shape == (0, 0):
         raise IvexpmError("Stability needs a matrix with at least one row.")
     return SystemQuestion(model)
+
+
+def can_drift(question: SystemQuestion) -> bool:
+    """Even a matrix that is only as wide as its rounding may drift, unless it is a point."""
+    assert isinstance(question.model, System)
+    return question.drift and not Problem.of(question.model.square, 1).is_point
 
 
 def output_count(question: SystemQuestion) -> int:

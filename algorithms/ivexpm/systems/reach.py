@@ -18,7 +18,8 @@ from ivexpm.matrices.printing import interval_text, inward_text
 from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.matrices.values import as_matrix
 from ivexpm.search.control import SearchControl
-from ivexpm.systems.boxes import as_question, output_count, plant_of
+from ivexpm.systems.boxes import as_question, can_drift, output_count, plant_of
+from ivexpm.systems.drift.search import DriftSearch
 from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
@@ -87,13 +88,14 @@ def reach(
     rtol: float = 1e-2,
     timeout: float = 10.0,
     *,
+    drift: bool = False,
     progress: Callable[[Reach], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Reach:
     """Bound the outputs of x' = Ax + Bu, y = Cx + Du from inside and from outside.
 
-    The parameters are unknown, but keep one value for all time. The result is valid whenever the
-    search stops.
+    The parameters are unknown, but keep one value for all time unless they `drift`. The result is
+    valid whenever the search stops.
 
     Parameters
     ----------
@@ -113,6 +115,9 @@ def reach(
         whole range in between; or by 1e-9 of the largest size that the output's terms reach.
     timeout : float
         Seconds.
+    drift : bool
+        Let every uncertain parameter and entry of A, B, C and D change at any time, however fast.
+        The two bounds may then stay apart, with the status "stalled".
     progress : callable, optional
         Called with the result so far, about five times a second, and with the final one.
     cancel : threading.Event, optional
@@ -131,11 +136,17 @@ def reach(
     (True, '[-0.7, 0.64]')
     """
     control = SearchControl(timeout, progress, cancel)
-    question = as_question(S, x0, until, inputs, constant_inputs)
+    question = as_question(S, x0, until, inputs, constant_inputs, drift)
     outputs = output_count(question)
     steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // outputs))
     target = Closeness(max(real_number("rtol", rtol), MIN_RTOL))
-    search = control.set_up(lambda: TubeSearch(plant_of(question), steps, target))
+
+    def prepared() -> TubeSearch | DriftSearch:
+        return (DriftSearch if can_drift(question) else TubeSearch)(
+            plant_of(question), steps, target
+        )
+
+    search = control.set_up(prepared)
     if search is None:
         horizon, nothing = question.until, Incumbents(steps, outputs).found
         assert horizon is not None
@@ -143,7 +154,12 @@ def reach(
     return control.run(search.steps(), lambda status: result_of(search, status, question))
 
 
-def result_of(search: TubeSearch, status: str, question: SystemQuestion | None = None) -> Reach:
+def result_of(
+    search: TubeSearch | DriftSearch, status: str, question: SystemQuestion | None = None
+) -> Reach:
+    if isinstance(search, DriftSearch):
+        settled = 1 - float(search.is_open.mean())
+        return _reach(search.plant.until, search.bounds, search.found, status, settled, question)
     bounds = search.bounds()
     settled = 1 - float(search.is_open(bounds).mean())
     return _reach(search.plant.until, bounds, search.incumbents.found, status, settled, question)

@@ -13,7 +13,8 @@ from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.printing import inward_text
 from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.search.control import SearchControl
-from ivexpm.systems.boxes import as_question, output_count, plant_of, with_limits
+from ivexpm.systems.boxes import as_question, can_drift, output_count, plant_of, with_limits
+from ivexpm.systems.drift.search import DriftSearch
 from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Limits
@@ -33,6 +34,7 @@ class Verification(Summarised):
         "proved", "violated" or "undecided".
     witness : Witness or None
         If violated: a member, a start, an input signal and a time that leave the limits.
+        Under drift it is a `SwitchingWitness`, whose member switches too.
     outer : IntervalMatrix, shape (outputs,)
         Holds the outputs over the whole span of time. It is only as tight as the verdict needed.
     inner : InnerBound, shape (outputs,)
@@ -76,6 +78,7 @@ def verify(
     since: Any = 0,
     timeout: float = 10.0,
     *,
+    drift: bool = False,
     progress: Callable[[Verification], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Verification:
@@ -85,7 +88,7 @@ def verify(
 
     Parameters
     ----------
-    S, x0, until, inputs, constant_inputs
+    S, x0, until, inputs, constant_inputs, drift
         As for `reach`.
     limits : IntervalMatrix, text or (lower, upper), shape (outputs,)
         The box that the outputs must stay in. An end may be infinite. One interval stands for all.
@@ -114,10 +117,13 @@ def verify(
     ('violated', 'lower', ['k'])
     """
     control = SearchControl(timeout, progress, cancel)
-    question = with_limits(as_question(S, x0, until, inputs, constant_inputs), limits, since)
+    question = with_limits(as_question(S, x0, until, inputs, constant_inputs, drift), limits, since)
     box, outputs = question.limits, output_count(question)
     assert box is not None
-    prepared = control.set_up(lambda: _prepared(question, np.array([-box.lower, box.upper])))
+    ceiling = np.array([-box.lower, box.upper])
+    if can_drift(question):
+        return _under_drift(question, Limits(ceiling, question.since), control)
+    prepared = control.set_up(lambda: _prepared(question, ceiling))
 
     def outcome(status: str) -> Verification:
         result = _result(*prepared, status) if prepared else _without_bounds(outputs, status)
@@ -133,6 +139,26 @@ def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Lim
         first, earlier = proved
     target = Limits(ceiling, first)
     return TubeSearch(plant, 1, target), target, earlier
+
+
+def _under_drift(
+    question: SystemQuestion, target: Limits, control: SearchControl[Verification]
+) -> Verification:
+    search = control.set_up(lambda: DriftSearch(plant_of(question), 1, target))
+
+    def outcome(status: str) -> Verification:
+        if search is None:
+            return replace(_without_bounds(output_count(question), status), question=question)
+        bounds, found = search.bounds[:, 1], search.found[:, 1]
+        outer = IntervalMatrix(0 - bounds[0], bounds[1])
+        inner = InnerBound(read_only(0 - found[0]), read_only(found[1].copy()))
+        if np.all(bounds <= target.ceiling):
+            return Verification("proved", None, outer, inner, "decided", question)
+        if witness := search.witness(target.ceiling):
+            return Verification("violated", witness, outer, inner, "decided", question)
+        return Verification("undecided", None, outer, inner, status, question)
+
+    return control.run(search.steps(), outcome) if search else control.give_up(outcome)
 
 
 def _without_bounds(outputs: int, status: str) -> Verification:

@@ -19,11 +19,11 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints, boxed
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.interruption import checkpoint
+from ivexpm.linalg.nonnegative import geometric_sum, spectral_radius
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import as_matrix, ball_of, box_of
 from ivexpm.problem import Problem
 from ivexpm.systems.family import AffineFamily, joined
-from ivexpm.systems.simulation.products import geometric_sum, spectral_radius
 from ivexpm.systems.simulation.tuning import (
     DRIFT_STEP,
     DRIFT_WORK,

@@ -12,8 +12,8 @@ from ivexpm.arithmetic.rounding import Array, float_up, matmul_up
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import IvexpmError
+from ivexpm.linalg.nonnegative import geometric_sum, spectral_radius
 from ivexpm.linalg.norms import has_contracting_weights, largest_sum
-from ivexpm.linalg.structure import reachable
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.values import as_matrix, box_of
 from ivexpm.problem import Problem
@@ -54,24 +54,12 @@ class Termwise:
         return self._columns @ state[self._copies]
 
 
-def spectral_radius(sizes: Array) -> float:
-    """An estimate. Unlike a norm, it does not depend on the units."""
-    return float(np.abs(np.linalg.eigvals(sizes)).max()) if np.isfinite(sizes).all() else np.inf
-
-
 def series_tail(sizes: Array, order: int) -> Array:
     """Bound Σ_{k>order} Mᵏ/k! <= M^(order+1)/(order+1)! (I - M/(order+2))⁻¹, for M >= 0."""
     tail = geometric_sum(upward.divided(sizes, order + 2))
     for k in range(1, order + 2):
         tail = matmul_up(upward.divided(sizes, k), tail)
     return tail
-
-
-def geometric_sum(ratio: Array) -> Array:
-    """Bound I + X + X² + ..., for X >= 0; infinite if that may diverge."""
-    return np.nan_to_num(
-        upward.neumann_series(ratio, reachable(ratio != 0)), nan=np.inf, posinf=np.inf
-    )
 
 
 def partial_products(

@@ -1,0 +1,1 @@
+"""`reach` and `verify` for a system whose uncertainties may change at any moment."""
