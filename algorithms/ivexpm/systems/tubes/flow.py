@@ -7,15 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from ivexpm.arithmetic.base import M
+from ivexpm.arithmetic.base import Arithmetic, M
 from ivexpm.arithmetic.chebyshev.first_order import FirstOrder
 from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.terms import Effort, TooComplex
 from ivexpm.arithmetic.rounding import Array, matmul_up
 from ivexpm.arithmetic.scalars import Disc
+from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.upward import total
 from ivexpm.enclosures.pipeline import enclose
-from ivexpm.enclosures.run import Run
+from ivexpm.enclosures.run import Run, tolerance
 from ivexpm.enclosures.series import (
     TARGET,
     enclose_series,
@@ -23,6 +24,7 @@ from ivexpm.enclosures.series import (
     powers_of,
     taylor_by_blocks,
     taylor_coefficients,
+    taylor_order,
 )
 from ivexpm.linalg.balancing import rescaled
 from ivexpm.matrices.values import ball_of
@@ -30,6 +32,7 @@ from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sensitivities import Sensitivities
 from ivexpm.systems.tubes.tuning import (
+    CHAIN_SIZE,
     LONG_POINT_STEP_BITS,
     LONG_STEP_BITS,
     MAX_COST,
@@ -229,9 +232,15 @@ class Flow:
         self._ones = self._ones - has_moved
         self._increment = x + x.constant(np.diag(has_moved)) if self._ones.any() else None
 
+    def _run(self, x: Arithmetic) -> Run:
+        """The end of a long chain of states moves by far less than the usual remainder."""
+        problem, options = self.plant.dynamics, {}
+        if problem.size <= CHAIN_SIZE and (isinstance(x, Ball) or not self.plant.variables):
+            options["order"] = problem.size + taylor_order(TARGET, tolerance(x))
+        return Run(problem, options, keep_zeros=True)
+
     def _short_exponential(self, x: M) -> M:
-        problem = self.plant.dynamics
-        units, run = problem.natural_units, Run(problem, {}, keep_zeros=True)
+        units, run = self.plant.dynamics.natural_units, self._run(x)
         polynomial = partial(taylor_by_blocks, square="plain")
         return rescaled(enclose_series(rescaled(x, units), run, polynomial, target=TARGET), -units)
 

@@ -70,6 +70,7 @@ MIN_OCTAVE_HALVINGS, MAX_OCTAVE_HALVINGS = 3, 11  # 8 samples show a decay, and 
 REJECTED_EXCESS = 4  # a stretch is done again once halving its steps would not be too much
 MAX_LEVEL_CHANGE = 5  # at once: the step may then grow to all the time of a first stretch
 STIFF_LOG_NORM = 24  # of tA: from here on, rounding 1 + ha to a double costs a slow rate digits
+CHAIN_SIZE = 32  # states, up to which a series is cheaply made long enough to pass through all
 NEAR_ONE = 2.0**-8  # a diagonal entry further from 1 loses little when it is stored whole
 LONG_STEP_BITS = 2  # of hA, from which on its square would magnify a polynomial's remainder
 LONG_POINT_STEP_BITS = 5  # the same where the remainders are only rounding
