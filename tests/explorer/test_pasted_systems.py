@@ -16,6 +16,7 @@ from ivexpm_explorer.session import saved
 from ivexpm_explorer.session.blocks import ROW_END
 from ivexpm_explorer.session.evaluation import InputError
 from ivexpm_explorer.session.exports import python_code
+from ivexpm_explorer.session.model_text import has_arrived_whole
 from ivexpm_explorer.session.simulation import set_up
 from ivexpm_explorer.session.state import Settings, State
 from ivexpm_explorer.session.uploads import read_upload, with_paste
@@ -45,6 +46,16 @@ def spring(**values):
 
 def is_about(box, lower, upper):
     return np.allclose([box.lower, box.upper], [lower, upper], rtol=1e-14, atol=1e-300)
+
+
+@pytest.mark.parametrize("wrapped", ["{}", '"{}"', 'System.parse("{}")'])
+def test_a_transfer_function_is_pasted_with_its_links(wrapped):
+    text = wrapped.format("G = K / (tau*s + 1); K = 2 ± 10%; tau = 0.5 ± 20%")
+    assert has_arrived_whole("", text) and not has_arrived_whole("", "1/s")
+    for settings in with_paste(text, LAST), read_upload("lag.txt", text.encode(), LAST):
+        assert (settings.page, settings.cells) == ("simulate", (("-1/tau",),))
+        assert (settings.question["B"], settings.question["C"]) == ("1/tau*K", "1")
+        assert "read as a transfer function" in settings.question["notes"]
 
 
 @pytest.fixture

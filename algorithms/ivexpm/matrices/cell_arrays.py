@@ -9,7 +9,7 @@ import itertools
 import numbers
 import uuid
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -113,6 +113,15 @@ class CellArray:
         if matrix.ndim > 2:
             raise IvexpmError(f"One matrix is needed, not a stack of shape {matrix.shape}.")
         return cls.of(matrix, np.zeros((0, *matrix.shape)), [], {})
+
+    @classmethod
+    def block(cls, rows: Sequence[Sequence[CellArray]]) -> CellArray:
+        """As `numpy.block`."""
+        cells = np.block([[part.cells for part in row] for row in rows])
+        joined = cls(cells, {}, False)
+        for part in itertools.chain(*rows):
+            joined = joined._joined(part, cells)
+        return joined
 
     def _each(self, function: Callable[[ExactCell], ExactCell]) -> CellArray:
         cells = np.empty_like(self.cells)

@@ -235,10 +235,11 @@ class ParametricMatrix:
 
 @quietly
 def _computed(operation: Callable[..., CellArray], *operands: Any) -> ParametricMatrix:
-    cells = (
-        x._cells if isinstance(x, ParametricMatrix) else CellArray.of_plain(x) for x in operands
-    )
-    return from_cells(operation(*cells))
+    return from_cells(operation(*map(cells_of, operands)))
+
+
+def cells_of(matrix: Any) -> CellArray:
+    return matrix._cells if isinstance(matrix, ParametricMatrix) else CellArray.of_plain(matrix)
 
 
 def stored_cells(matrix: IntervalMatrix | ParametricMatrix) -> CellArray:

@@ -6,18 +6,23 @@ import numpy as np
 
 from ivexpm.arithmetic.numbers.conversion import is_matrix
 from ivexpm.errors import IvexpmError, shown, type_name
-from ivexpm.formats.models.parts import DISCRETE
+from ivexpm.formats.models.parts import DISCRETE, ModelParts
+from ivexpm.systems.foreign_transfer import is_transfer_function, transfer_parts
 
 _LABELS = {"states": "state_labels", "inputs": "input_labels", "outputs": "output_labels"}
 
 
-def model_parts(model: Any) -> tuple[list[Any], dict[str, Any]] | None:
-    """A, B, C, D and the names of a state-space object or tuple, or None for anything else."""
+def model_parts(model: Any) -> tuple[list[Any], dict[str, Any]] | ModelParts | None:
+    """A, B, C, D and the names of a state-space object or tuple, or None for what is no model.
+
+    A transfer function gives its realisation.
+    """
     if isinstance(model, tuple | list):
         return (list(model), dict.fromkeys(_LABELS)) if _is_state_space(model) else None
     if not hasattr(model, "dt"):
         return None
-    if not all(hasattr(model, letter) for letter in "ABCD"):
+    has_states = all(hasattr(model, letter) for letter in "ABCD")
+    if not has_states and not is_transfer_function(model):
         _refuse_other_model(model)
         return None
     # dt = 0 is continuous time for python-control, but SciPy goes by the class.
@@ -29,6 +34,8 @@ def model_parts(model: Any) -> tuple[list[Any], dict[str, Any]] | None:
             f"{DISCRETE}{advice}"
         )
     names = {kind: getattr(model, labels, None) or None for kind, labels in _LABELS.items()}
+    if not has_states:
+        return transfer_parts(model, names)
     return [getattr(model, letter) for letter in "ABCD"], names
 
 
@@ -52,11 +59,6 @@ def _refuse_other_model(model: Any) -> None:
         raise IvexpmError(
             f"A {type_name(model)} holds a frequency response, and has no states. "
             "Fit a state-space model to it first."
-        )
-    if hasattr(model, "poles"):
-        raise IvexpmError(
-            f"A {type_name(model)} has no states of its own. "
-            "Convert it first, with its to_ss() or with control.ss()."
         )
     if hasattr(model, "linearize"):
         raise IvexpmError(

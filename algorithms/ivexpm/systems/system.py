@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,14 @@ import numpy as np
 from ivexpm.arithmetic.numbers.conversion import refuse_where
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError, shown
-from ivexpm.formats import parse, split_cells, split_definitions
+from ivexpm.formats import parse, parse_cells, split_cells, split_definitions
 from ivexpm.formats.files.reading import Source
 from ivexpm.formats.models.parts import LETTERS, ModelParts, in_matrix
 from ivexpm.formats.models.reading import load_model, parse_model
 from ivexpm.formats.models.stored import save_model
-from ivexpm.interruption import Interrupted, suppress_refusal
+from ivexpm.formats.models.transfer_script import is_transfer_text
+from ivexpm.formats.models.values import is_entry
+from ivexpm.interruption import Interrupted, suppress_refusal, within
 from ivexpm.limits import MAX_SIZE
 from ivexpm.matrices.assembly import (
     Matrix,
@@ -31,12 +33,15 @@ from ivexpm.matrices.assembly import (
 )
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix
-from ivexpm.matrices.parametric import ParametricMatrix
+from ivexpm.matrices.parametric import ParametricMatrix, cells_of
+from ivexpm.matrices.realisation import Realisation
+from ivexpm.systems.connections import in_feedback, in_series
 from ivexpm.systems.foreign import model_parts
 
 Names = Sequence[str] | None
 
 _ASSIGNED = re.compile(r"\b([ABCD])(?:_[a-z]++)?[ \t]*+[=:]")
+_NAMED_GAIN = re.compile(r"\s*+(\w++) *+= *+([^=;\n]++)[\s;]*+")
 _MODEL = re.compile(r"\b(?:ss|StateSpace|lti)\(|ivexpm-system")
 
 
@@ -46,8 +51,8 @@ class System:
     Parameters
     ----------
     A : shape (n, n)
-        Or, alone, a whole System, its text, a tuple (A, B, C, D), or a continuous state-space
-        object of SciPy or python-control.
+        Or, alone, a whole System, its text, a tuple (A, B, C, D), or a continuous model of SciPy
+        or python-control, in state space or as a transfer function.
     B : shape (n, m), optional
         By default there are no inputs. A vector of n entries is a column.
     C : shape (q, n), optional
@@ -80,10 +85,17 @@ class System:
         outputs: Names = None,
     ) -> None:
         if isinstance(A, str) and B is None and C is None and D is None:
-            A = _read(A)
+            A = _read(A, partial(_as_matrix, "A"))
         given, names = [A, B, C, D], {"states": states, "inputs": inputs, "outputs": outputs}
         read = A._parts if isinstance(A, System) else A if isinstance(A, ModelParts) else None
-        whole = (read.ordered, read.names) if read else model_parts(A)
+        found = read or model_parts(A)
+        read = found if isinstance(found, ModelParts) else None
+        whole = (found.ordered, found.names) if isinstance(found, ModelParts) else found
+        if read and read.exact and not read.exact.sizes[0]:
+            raise IvexpmError(
+                "This transfer function is a plain gain, but a System needs at least one state. "
+                "A gain can be given to series and feedback."
+            )
         if whole:
             if any(matrix is not None for matrix in given[1:]):
                 raise IvexpmError("The first argument is a whole system, so leave out B, C and D.")
@@ -96,8 +108,8 @@ class System:
         y = _checked_names(
             "outputs", names["outputs"], x if given[2] is None else _numbered("y", q)
         )
-        notes = read.notes if read else ()
-        self._parts = ModelParts(matrices, {"states": x, "inputs": u, "outputs": y}, notes)
+        notes, exact = (read.notes, read.exact) if read else ((), None)
+        self._parts = ModelParts(matrices, {"states": x, "inputs": u, "outputs": y}, notes, exact)
         self._given: tuple[str, ...] = (
             A.given
             if isinstance(A, System)
@@ -107,7 +119,9 @@ class System:
     @classmethod
     @quietly
     def parse(cls, text: str) -> System:
-        """Read assignments to A, B, C and D, their definitions, and names; see docs/systems.md.
+        """Read A, B, C and D or a transfer function in s, with definitions and names.
+
+        docs/systems.md and docs/feedback.md describe the texts.
 
         Parameters
         ----------
@@ -121,6 +135,8 @@ class System:
         --------
         >>> System.parse("A = [0 1; -k -1]; B = [0; k]; k = [1, 3]; states = x, v").outputs
         ('x', 'v')
+        >>> System.parse("G = K / (tau*s + 1); K = 2 ± 10%; tau = 0.5 ± 20%").sizes
+        (1, 1, 1)
         """
         return cls(parse_model(text))
 
@@ -169,6 +185,58 @@ class System:
         selected = System(ModelParts(matrices, names, self.notes))
         selected._given = self.given
         return selected
+
+    @quietly
+    def series(self, other: Any) -> System:
+        """This system, with its outputs driving `other`, as python-control's `series(S, other)`.
+
+        Parameters of the same name are one parameter. The states of `other` come last.
+
+        Parameters
+        ----------
+        other : System, what `System` takes for a whole model, or a gain
+            A gain is a number, or a matrix of any kind, or their text. A number scales each output.
+
+        Returns
+        -------
+        System
+
+        Examples
+        --------
+        >>> S = System("C = 2 + 1/s").series("G = K/(tau*s + 1); K = [1, 3]; tau = [1, 2]")
+        >>> S.sizes, S.parameters
+        ((2, 1, 1), {'K': (1.0, 3.0), 'tau': (1.0, 2.0)})
+        """
+        return System(in_series(self._parts, _operand(other, "the second system")))
+
+    @quietly
+    def feedback(self, controller: Any = 1, sign: int = -1) -> System:
+        """The loop u = r + sign * controller(y), from r to y, as python-control's `feedback`.
+
+        Parameters of the same name are one parameter. The controller's states come last.
+
+        Parameters
+        ----------
+        controller : System, what `System` takes for a whole model, or a gain
+            It lies in the return path. A gain is as for `series`.
+        sign : -1 or 1
+
+        Returns
+        -------
+        System
+
+        Raises
+        ------
+        IvexpmError
+            If both parts have a D, and their algebraic loop may be singular.
+
+        Examples
+        --------
+        >>> print(System("G = 1/(s + 1)").feedback("k = [1, 3]").A)
+        ParametricMatrix with k = [1, 3], within
+        [-4, -2]
+        """
+        return System(in_feedback(self._parts, _operand(controller, "the controller"), sign))
 
     def _output_index(self, output: object) -> int:
         if isinstance(output, str) and output in self.outputs:
@@ -273,18 +341,37 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join([*names[:8], "…"] if len(names) > 9 else names) or "none"
 
 
-def _read(text: str) -> ModelParts | Matrix:
+def _read(text: str, read_matrix: Callable[[str], Matrix]) -> ModelParts | Matrix:
     """A whole model or the matrix A. Of several matrices, `parse` would silently pick one."""
     letters = set(_ASSIGNED.findall(text))
-    if _MODEL.search(text):
+    if _MODEL.search(text) or is_transfer_text(text):
         return parse_model(text)
     if "A" not in letters:
-        return _as_matrix("A", text)
+        return read_matrix(text)
     with suppress_refusal():
         matrix = parse(text)
         if letters == {"A"} or letters - {"A"} <= _letters_in_formulas(text):
             return matrix
     return parse_model(text)
+
+
+def _operand(value: Any, role: str) -> ModelParts:
+    """A model or, unlike for `System`, a matrix as a gain."""
+    with within(f"In {role}", cell="drop"):
+        if isinstance(value, str):
+            named = _NAMED_GAIN.fullmatch(value)
+            is_named = named and is_entry(named[2]) and not is_transfer_text(value)
+            value = parse_cells([[named[1]]], value) if named and is_named else _read(value, parse)
+        model = value if isinstance(value, System | ModelParts) else model_parts(value)
+        if isinstance(model, ModelParts) and model.exact and not model.exact.sizes[0]:
+            return model
+        if isinstance(model, tuple) and getattr(model[0][0], "size", None) == 0:
+            model, value = None, model[0][3]  # a state-space model without states
+        if isinstance(model, System):
+            return model._parts
+        if model:
+            return System(model if isinstance(model, ModelParts) else value)._parts
+        return ModelParts({}, exact=Realisation.of_gain(cells_of(with_two_axes(value))))
 
 
 def _letters_in_formulas(text: str) -> set[str]:

@@ -2,7 +2,7 @@
 
 import re
 
-from ivexpm.front.systems import is_stored_model
+from ivexpm.front.systems import is_stored_model, is_transfer_text
 from ivexpm.front.text import quoted
 
 _STRING = (
@@ -22,7 +22,7 @@ _CONSTRUCTOR = re.compile(r"\b(?:ss|dss|lti|dlti|tf)\(|StateSpace|System\.parse\
 def unwrapped(text: str) -> tuple[str, list[str]]:
     """The text inside quotes or `System.parse("...")`, and a note on any lines after that."""
     match = _CALL.fullmatch(text.strip()) or _QUOTED.fullmatch(text.strip())
-    if not match or (match.re is _QUOTED and not assigns_a(match["text"])):
+    if not match or (match.re is _QUOTED and not _is_model(match["text"])):
         return text, []
     inside = match["text"]
     if not match["raw"]:
@@ -35,10 +35,20 @@ def assigns_a(text: str) -> bool:
     return "A" in _ASSIGNED.findall(text)
 
 
+def _is_model(text: str) -> bool:
+    return assigns_a(text) or _names_transfer_function(text)
+
+
+def _names_transfer_function(text: str) -> bool:
+    """Without a name, 1/s may be a cell that uses the page's parameter s."""
+    return "=" in text and is_transfer_text(text.strip().strip("\"'"))
+
+
 def is_system(text: str) -> bool:
     """Whether it claims more than a matrix A, so that reading A alone would drop something."""
     letters = set(_ASSIGNED.findall(text))
-    return letters > {"A"} or is_stored_model(text) or _CONSTRUCTOR.search(text) is not None
+    is_built = _CONSTRUCTOR.search(text) is not None or _names_transfer_function(text)
+    return letters > {"A"} or is_stored_model(text) or is_built
 
 
 def has_arrived_whole(before: str, after: str) -> bool:

@@ -6,6 +6,7 @@ from ivexpm.formats.layouts.displays import check_text
 from ivexpm.formats.models.parts import ModelParts
 from ivexpm.formats.models.script import read_script
 from ivexpm.formats.models.stored import is_stored_model, read_stored_model
+from ivexpm.formats.models.transfer_script import read_transfer
 from ivexpm.formats.models.workspace import read_workspace
 from ivexpm.limits import MAX_SIZE
 
@@ -17,7 +18,7 @@ def parse_model(text: str) -> ModelParts:
         return read_stored_model(text)
     if (variables := read_declared(text, MAX_SIZE)) is not None:
         return read_workspace(variables)
-    return read_script(text)
+    return read_transfer(text) or read_script(text)
 
 
 def load_model(source: Source) -> ModelParts:

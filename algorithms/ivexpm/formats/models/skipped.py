@@ -29,14 +29,16 @@ def skipped_notes(skipped: list[Statement], other_models: set[int]) -> list[str]
         more = f" and {len(parts) - _MAX_LISTED} more" if len(parts) > _MAX_LISTED else ""
         notes.append(f"Not used as a part of the model: {', '.join(parts[:_MAX_LISTED])}{more}.")
     if other_models:
-        notes.append(f"Another model is built in {_lines(other_models)}, and is not the one read.")
+        notes.append(
+            f"Another model is built in {listed_lines(other_models)}, and is not the one read."
+        )
     if skipped:
-        lines = _lines(each.line for each in skipped)
+        lines = listed_lines(each.line for each in skipped)
         notes.append(f"Skipped code in {lines}, on which the matrices do not depend.")
     return notes
 
 
-def _lines(numbers: Iterable[int]) -> str:
+def listed_lines(numbers: Iterable[int]) -> str:
     """As in "lines 1-3, 7"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):

@@ -106,12 +106,13 @@ def without_comments(text: str, python: bool) -> tuple[str, str]:
     return "".join([*kept, text[done:]]), "".join([*blanked, text[done:]])
 
 
-def split_statements(text: str, python: bool) -> list[Statement]:
+def split_statements(text: str, python: bool, has_rows: bool = True) -> list[Statement]:
+    """Without `has_rows`, no line continues a matrix that has no brackets."""
     text, code = without_comments(text, python)
     statements: list[Statement] = []
     blocks = _Blocks(python)
     line, seen = 1, 0
-    for start, end in _spans(text, code, python):
+    for start, end in (_spans if has_rows else _pieces)(text, code, python):
         line += text.count("\n", seen, start) + text.count(JOINED, seen, start)
         seen = start
         own, blank = (each[start:end].replace(JOINED, " ").rstrip() for each in (text, code))
