@@ -173,13 +173,16 @@ def _real_part(
     if not generators.any():
         return number_text(float(lower))
     scale, terms = float(max(abs(lower), abs(upper))), ""
+    # The slopes of a cell that ends at 0 were cut to the last place of their sum.
+    spread = float(np.abs(generators).sum())
+    cut_at = spread if spread == min(abs(lower), abs(upper)) else 0.0
     for (name, texts), generator in zip(ends.items(), generators, strict=True):
         if not generator:
             continue
         low, high = map(Fraction, texts)
         mid, rad = (low + high) / 2, (high - low) / 2
         slope = Fraction(generator) / rad
-        text = _short(slope, abs(float(slope)))
+        text = _short(slope, max(abs(float(slope)), float(Fraction(cut_at) / rad)))
         shift, lost = Fraction(text) * mid, abs(Fraction(text) - slope) * rad
         lower, upper = lower - shift - lost, upper - shift + lost
         scale += abs(float(shift)) + abs(generator)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -27,6 +27,7 @@ from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.parametric import ParametricMatrix, check_parameter_count, new_marks
+from ivexpm.matrices.signed_cells import slopes_keeping_the_sign
 
 _BATCH = 2**14  # cells read at once: enough to hide NumPy's overhead, and few enough for the cache
 
@@ -158,6 +159,12 @@ def _enclose_cell(
                 extras.formulas[place] = formula
                 for name in formula.parameters:
                     extras.slopes.setdefault(name, ({}, {}))
+        real = value.real
+        if not value.is_complex and (
+            cut := slopes_keeping_the_sign(real.mid, real.rad, real.slopes)
+        ):
+            slopes = {name: Fraction(slope) for name, slope in cut[0].items()}
+            value = replace(value, real=Linear(real.mid, real.rad + cut[1], slopes))
         for which, part in enumerate((value.real, value.imag)):
             spread = part.rad + value.disc + sum(map(abs, part.slopes.values()))
             _outward(part.mid - spread, part.mid + spread, cell)  # every member must be in range
