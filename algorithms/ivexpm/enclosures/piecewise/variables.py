@@ -21,6 +21,7 @@ from ivexpm.matrices.values import box_of
 from ivexpm.search.boxes import Box
 
 NEGLIGIBLE = 16 * UNIT  # of the largest entry: such an uncertainty is not worth a variable
+MAX_WEIGHT_BITS = 30  # of an entry of tA: a faster rate must not make the slow ones negligible
 HALF_TURN = Disc(Fraction(0), imag=Fraction(355, 113))  # a little more than iπ
 
 
@@ -39,6 +40,7 @@ class Uncertainties:
         logs = problem.log_sizes() + problem.natural_units
         magnitude = box_of(problem.matrix).magnitude()
         magnitude = np.where(magnitude > 0, magnitude, 1.0)
+        logs = np.minimum(logs, MAX_WEIGHT_BITS)
         weights = np.nan_to_num(np.exp2(logs - logs.max()))
         sizes = [
             (modulus(problem.generators) / magnitude * weights).sum(axis=(1, 2)),
