@@ -11,7 +11,7 @@ import scipy
 from ivexpm.arithmetic import upward
 from ivexpm.arithmetic.rounding import Array, inflation
 from ivexpm.arithmetic.sets.ball import Ball
-from ivexpm.enclosures.energy.momenta import Feedback, in_momenta
+from ivexpm.enclosures.energy.momenta import in_momenta, stores_of
 from ivexpm.enclosures.energy.multipliers import (
     LureSystem,
     Multipliers,
@@ -20,6 +20,7 @@ from ivexpm.enclosures.energy.multipliers import (
     search,
 )
 from ivexpm.enclosures.energy.tuning import FIRST_MARGIN, MAX_NORM, SLACK, UNIT_BITS, UNIT_ROUNDS
+from ivexpm.enclosures.resolvent.fractional import FractionalForm
 from ivexpm.interruption import checkpoint, suppress_refusal
 from ivexpm.linalg.definite import is_positive_definite
 from ivexpm.linalg.solve import inverse
@@ -71,9 +72,9 @@ def energy_bound(family: MonomialSum, horizon: Fraction) -> EnergyBound | None:
     return EnergyBound(multipliers.rate, overshoot, tail)
 
 
-def proved_extent(feedback: Feedback, multipliers: Multipliers, q: Array) -> Extent | None:
+def proved_extent(feedback: FractionalForm, multipliers: Multipliers, q: Array) -> Extent | None:
     """None unless each member's energy is positive, and obeys the dissipation inequality."""
-    taken = feedback.c[feedback.stores]
+    taken = feedback.c[stores_of(feedback)]
     spread = taken.transposed() @ (Ball(np.abs(multipliers.popov)[:, None]) * taken)
     lowest, highest = Ball(q) - spread, Ball(q) + spread
     if (
@@ -87,10 +88,10 @@ def proved_extent(feedback: Feedback, multipliers: Multipliers, q: Array) -> Ext
     return None
 
 
-def _dissipation(feedback: Feedback, multipliers: Multipliers, q: Array) -> Ball:
+def _dissipation(feedback: FractionalForm, multipliers: Multipliers, q: Array) -> Ball:
     """V' + 2 rate V + Σ sector (z² - w²) + (1 - SLACK) |x|² - (1 + SLACK) gain |d|²."""
     rate, sector, gain, popov = multipliers
-    (n, p), stores = feedback.b.shape, feedback.stores
+    (n, p), stores = feedback.b.shape, stores_of(feedback)
     x, w, d = map(Ball, np.split(np.eye(2 * n + p), [n, n + p]))
     motion = feedback.a.shift(Fraction(rate)) @ x + feedback.b @ w + d
     z = feedback.c @ x + feedback.d @ w

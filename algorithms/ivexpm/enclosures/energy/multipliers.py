@@ -18,7 +18,8 @@ import scipy
 
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.enclosures.energy import tuning
-from ivexpm.enclosures.energy.momenta import Feedback
+from ivexpm.enclosures.energy.momenta import stores_of
+from ivexpm.enclosures.resolvent.fractional import FractionalForm
 from ivexpm.interruption import checkpoint
 
 
@@ -34,10 +35,10 @@ class Multipliers(NamedTuple):
 class LureSystem:
     """x' = a x + b w + d and z = c x + feedthrough w, as maps of the signals (x, w, d)."""
 
-    def __init__(self, feedback: Feedback) -> None:
-        a, b, c, feedthrough = (part.mid for part in feedback)
+    def __init__(self, feedback: FractionalForm) -> None:
+        a, b, c, feedthrough = (part.mid for part in feedback[:4])
         self.n, self.p = b.shape
-        self.a, self.stores = a, feedback.stores
+        self.a, self.stores = a, stores_of(feedback)
         self.inputs = np.hstack([b, np.eye(self.n)])
         self.z = np.hstack([c, feedthrough, np.zeros(c.shape)])
         self.x, self.w, self.d = np.split(np.eye(2 * self.n + self.p), [self.n, self.n + self.p])

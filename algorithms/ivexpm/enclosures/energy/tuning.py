@@ -3,10 +3,9 @@
 Rates are in units of the horizon's reciprocal.
 """
 
-# Size. At these limits a Newton step takes about 0.3 s, and 100 MB.
-MAX_STATES, MAX_CHANNELS = 64, 128
+# Size. At this limit, and with 128 channels, a Newton step takes about 0.3 s, and 100 MB.
+MAX_STATES = 64
 MAX_NORM = 2.0**40  # of tA, balanced: beyond it, rounding hides a rate of 1
-ROUNDING_SHARE = 1e-11  # of an entry: what is smaller gets no channel, and widens the centre
 UNIT_BITS, UNIT_ROUNDS = 300, 3  # keeps a balanced matrix finite; more rounds change no unit
 
 # When to search.

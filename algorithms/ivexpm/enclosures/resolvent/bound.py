@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.diagonal_scaling import scaled_box
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.resolvent import path
@@ -26,7 +25,7 @@ def deviation(family: FractionalForm, work: Work) -> Endpoints | None:
     try:
         work.charge(SETUP_POINTS * PROOF_WORK, sum(family.b.shape))
         units = path.balancing_units(family)
-        family = family.in_basis(Ball(np.diag(units)), Ball(np.diag(1 / units)))
+        family = family.in_units(units)
         members = path.extreme_members(family)
         regions = path.eigenvalue_regions(members)
         for clearance in CLEARANCES:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ivexpm.arithmetic.rounding import Array
+from ivexpm.arithmetic.rounding import Array, matmul_up
 from ivexpm.arithmetic.scalars import Scalar
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
-from ivexpm.enclosures.resolvent.tuning import LEAST_PIVOT, MAX_CHANNELS, ROUNDING_SHARE
+from ivexpm.enclosures.resolvent.tuning import MAX_CHANNELS, ROUNDING_SHARE
 from ivexpm.interruption import checkpoint
 from ivexpm.matrices.monomials import MonomialSum
 
@@ -34,6 +36,14 @@ class FractionalForm(NamedTuple):
     def in_basis(self, basis: Ball, inverse: Ball) -> FractionalForm:
         return self._replace(a=inverse @ self.a @ basis, b=inverse @ self.b, c=self.c @ basis)
 
+    def in_units(self, units: Array) -> FractionalForm:
+        """For the states x / units, which must be powers of two."""
+        right, left = Ball(units), Ball(1 / units[:, None])
+        return self._replace(a=left * self.a * right, b=left * self.b, c=self.c * right)
+
+    def times(self, factor: Scalar) -> FractionalForm:
+        return self._replace(a=factor * self.a, b=factor * self.b)
+
     def sampled(self, deltas: Array) -> Array:
         """About the matrix for each row of `deltas`."""
         loops = np.eye(len(self.groups)) - self.d.mid * deltas[:, None, :]
@@ -47,12 +57,9 @@ def fractional_form(family: MonomialSum, factor: Scalar = 1) -> FractionalForm |
     or a column has in common, such as 1/m in the equation of a mass, out as a factor.
     """
     choices = itertools.product((1.0, 0.6, np.inf), (False, True))
-    found = [_Factored(family, *choice) for choice in choices]
+    found = [Factored(family, partial(_common_powers, majority=k), first) for k, first in choices]
     best = min(found, key=lambda form: (form.repeats, len(form.groups)))
-    form = best.form(factor) if best.repeats < np.inf else None
-    if form is None or not 0 < len(form.groups) <= MAX_CHANNELS:
-        return None
-    return form if all(np.isfinite(part.rad).all() for part in form[:4]) else None
+    return best.form(factor)
 
 
 def with_entries_as_atoms(family: MonomialSum) -> MonomialSum | None:
@@ -82,23 +89,29 @@ def with_entries_as_atoms(family: MonomialSum) -> MonomialSum | None:
     )
 
 
-class _Factored:
-    """diag(rows) (Σ monomial · left @ right) diag(columns), where each term has rank one."""
+class Factored:
+    """diag(rows) (Σ monomial · left @ right) diag(columns), where each term has rank one.
 
-    def __init__(self, family: MonomialSum, majority: float, columns_first: bool) -> None:
+    `common` gives the powers to take out of each row or column, as `_common_powers` does.
+    """
+
+    def __init__(
+        self, family: MonomialSum, common: Callable[[Array, Array, int], Array], columns_first: bool
+    ) -> None:
         self.family, n = family, family.size
         coefficients = family.coefficients.ball()
         terms = np.nonzero(np.abs(coefficients.mid) > 0)
         powers = family.powers[terms[0]]
         outer = {}
         for axis in (2, 1) if columns_first else (1, 2):
-            outer[axis] = _common_powers(powers, terms[axis], n, majority)
+            outer[axis] = common(powers, terms[axis], n)
             powers = powers - outer[axis][terms[axis]]
         self.rows, self.columns = outer[1], outer[2]
 
         # A coefficient around 0 is rounding. It must not stop a factor, and is added at the end.
         around_zero = np.where(coefficients.mid == 0, coefficients.rad, 0.0).reshape(-1, n * n)
-        self.stray = (Ball(family.ranges.magnitude()[None]) @ Ball(around_zero)).magnitude()
+        radii = matmul_up(family.ranges.magnitude()[None], around_zero).reshape(n, n)
+        self.stray = Ball(np.zeros((n, n)), radii)
 
         self.inner, monomials = np.unique(powers, axis=0, return_inverse=True)
         self.parts = Ball(*np.zeros((2, len(self.inner), n, n)))
@@ -118,7 +131,7 @@ class _Factored:
 
     def form(self, factor: Scalar) -> FractionalForm | None:
         family, n, count = self.family, self.family.size, len(self.crosses)
-        if count > MAX_CHANNELS:
+        if count > MAX_CHANNELS or self.repeats == np.inf:
             return None
         centre, left, right = self._inner_parts()
         columns, column_radii = _split(family.range_of(self.columns))
@@ -131,9 +144,7 @@ class _Factored:
         scaled = columns[:, None] * state + Ball(np.diag(column_radii)[:, before]) @ outputs[0]
         force = centre @ scaled + left @ outputs[1]
         rate = rows[:, None] * force + Ball(np.diag(row_radii)[:, after]) @ outputs[2]
-        rate += (
-            Ball(np.zeros((n, n)), (factor * Ball(self.stray)).magnitude().reshape(n, n)) @ state
-        )
+        rate += (factor * self.stray) @ state
         taken = state[before], right @ scaled, force[after]
         inputs = Ball(np.vstack([x.mid for x in taken]), np.vstack([x.rad for x in taken]))
 
@@ -142,7 +153,8 @@ class _Factored:
         powers = np.vstack([self.columns[before], self.inner[self.groups], self.rows[after]])
         groups = np.unique(np.hstack([kinds, powers]), axis=0, return_inverse=True)[1].ravel()
         parts = rate[:, :n], rate[:, n:], inputs[:, :n], inputs[:, n:]
-        return FractionalForm(*parts, powers, groups)
+        is_usable = 0 < len(groups) <= MAX_CHANNELS and all(np.isfinite(x.rad).all() for x in parts)
+        return FractionalForm(*parts, powers, groups) if is_usable else None
 
     def _inner_parts(self) -> tuple[Ball, Ball, Ball]:
         """The inner sum as centre + left Δ right. What the crosses miss widens the centre."""
@@ -177,17 +189,17 @@ def _common_powers(powers: Array, lines: Array, count: int, majority: float) -> 
 def _crosses(matrix: Array) -> list[tuple[Array, Array]]:
     """Columns and rows whose products add up to about the matrix, by Gaussian elimination.
 
-    Markowitz's pivots keep them sparse, so that springs of one kind come apart spring by spring.
+    Markowitz's pivots among the rows' largest entries take like springs apart one by one.
     """
     rest, sizes = matrix, np.abs(matrix)
     found: list[tuple[Array, Array]] = []
     while rest.any() and len(found) < len(matrix):
         checkpoint()
         present, entries = rest != 0, np.abs(rest)
-        is_stable = present & (entries >= LEAST_PIVOT * entries.max(axis=1, keepdims=True))
+        is_stable = present & (entries >= (1 - ROUNDING_SHARE) * entries.max(axis=1, keepdims=True))
         fill = np.where(is_stable, np.outer(present.sum(axis=1), present.sum(axis=0)), np.inf)
         i, j = np.unravel_index(np.lexsort((-entries.ravel(), fill.ravel()))[0], rest.shape)
-        found.append((rest[:, j] / rest[i, j], rest[i]))
+        found.append((rest[:, j], rest[i] / rest[i, j]))
         sizes = sizes + np.abs(cross := np.outer(*found[-1]))
         rest = np.where(np.abs(rest - cross) > ROUNDING_SHARE * sizes, rest - cross, 0.0)
     return found

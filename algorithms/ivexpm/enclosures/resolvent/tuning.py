@@ -9,7 +9,6 @@ MAX_SIZE = 64
 MAX_CHANNELS = 128
 MAX_NORM = 2.0**32  # of tA: beyond it, rounding in a resolvent spoils the proof
 ROUNDING_SHARE = 1e-11  # of an entry or a factor: a smaller radius gets no channel
-LEAST_PIVOT = 0.01  # of its row's largest entry, which limits the growth of rounding errors
 BATCH_ENTRIES = 2**17  # in one stack of matrices, to spare memory
 
 # Work: 1e9 is about a second. A step at a point costs a multiple of (rows + channels + OVERHEAD)³.
