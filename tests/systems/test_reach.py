@@ -269,7 +269,7 @@ def test_it_reports_progress_and_can_be_stopped(monkeypatch):
     tube = ivexpm.reach(spring, 0, 200, (-1, 1), rtol=1e-9, progress=watch, cancel=stop)
     assert seen == ["running", "cancelled"] and tube.outer.contains(tube.inner)
     assert ivexpm.reach(spring, 0, 1, timeout=0).status == "timeout"
-    assert ivexpm.verify(spring, 0, 1, (-1, 1), timeout=0).verdict == "undecided"
+    assert ivexpm.verify(spring, 0, 1, (-1, 1), 1, timeout=0).verdict == "undecided"
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import as_question, can_drift, output_count, plant_of
 from ivexpm.systems.drift.search import DriftSearch
 from ivexpm.systems.question import SystemQuestion, output_names
+from ivexpm.systems.tubes.comparison_bounds import first_bounds
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
@@ -140,17 +141,24 @@ def reach(
     outputs = output_count(question)
     steps = whole_number("steps", steps, 1, min(MAX_STEPS, MAX_STATE_ENTRIES // 4 // outputs))
     target = Closeness(max(real_number("rtol", rtol), MIN_RTOL))
+    nothing = Incumbents(steps, outputs).found
+    known = -nothing
 
     def prepared() -> TubeSearch | DriftSearch:
-        return (DriftSearch if can_drift(question) else TubeSearch)(
-            plant_of(question), steps, target
-        )
+        plant = plant_of(question)
+        if can_drift(question):
+            return DriftSearch(plant, steps, target)
+        known[:] = first_bounds(plant)  # kept even if the rest of the set-up is stopped
+        search = TubeSearch(plant, steps, target)
+        (whole,) = search.pieces
+        whole.bounds = np.fmin(whole.bounds, known)
+        return search
 
     search = control.set_up(prepared)
     if search is None:
-        horizon, nothing = question.until, Incumbents(steps, outputs).found
+        horizon = question.until
         assert horizon is not None
-        return control.give_up(lambda why: _reach(horizon, -nothing, nothing, why, 0.0, question))
+        return control.give_up(lambda why: _reach(horizon, known, nothing, why, 0.0, question))
     return control.run(search.steps(), lambda status: result_of(search, status, question))
 
 

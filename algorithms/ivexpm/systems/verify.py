@@ -17,6 +17,7 @@ from ivexpm.systems.boxes import as_question, can_drift, output_count, plant_of,
 from ivexpm.systems.drift.search import DriftSearch
 from ivexpm.systems.question import SystemQuestion, output_names
 from ivexpm.systems.tubes.search import TubeSearch
+from ivexpm.systems.tubes.superposition import bounds_by_superposition
 from ivexpm.systems.tubes.targets import Limits
 from ivexpm.systems.tubes.zero_margin import initial_span
 from ivexpm.systems.witness import Witness, checked_witness
@@ -135,10 +136,14 @@ def verify(
 def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
     """The search, its target, and bounds for the times that it leaves out."""
     plant, first, earlier = plant_of(question), question.since, np.full(ceiling.shape, -np.inf)
-    if first == 0 and (proved := initial_span(plant, ceiling)):
+    known = bounds_by_superposition(plant, ceiling, first)
+    if first == 0 and (proved := initial_span(plant, ceiling, known)):
         first, earlier = proved
     target = Limits(ceiling, first)
-    return TubeSearch(plant, 1, target), target, earlier
+    search = TubeSearch(plant, 1, target)
+    (whole,) = search.pieces
+    whole.bounds[:, 1] = np.minimum(whole.bounds[:, 1], known)
+    return search, target, earlier
 
 
 def _under_drift(

@@ -7,9 +7,25 @@ import numpy as np
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.compartments.tube import compartment_tube, weighted_sums
+from ivexpm.enclosures.piecewise.tuning import FEW
 from ivexpm.linalg.structure import is_metzler
 from ivexpm.matrices.values import box_of
 from ivexpm.systems.tubes.plant import Plant
+
+
+def first_bounds(plant: Plant) -> Array:
+    """Bounds on -y and on y over the whole horizon, of shape (2, 1, outputs), or infinite ones.
+
+    With many parameters, they cost less than linearising the formulas for a first sweep.
+    """
+    family = plant.whole.family
+    if (
+        family
+        and len(family.parameters) > FEW
+        and (bounds := bounds_by_comparison(plant, 1)) is not None
+    ):
+        return bounds[:, 1:2]
+    return np.full((2, 1, plant.outputs), np.inf)
 
 
 def bounds_by_comparison(plant: Plant, steps: int, drift: bool = False) -> Array | None:
