@@ -71,6 +71,7 @@ CALLS = {
     "simulate": lambda text, A, folder: ivexpm.simulate(A, start(A), 0.1, 5),
     "hull": lambda text, A, folder: ivexpm.hull(A, timeout=1e9),
     "stability": lambda text, A, folder: ivexpm.stability(A, timeout=1e9),
+    "margin": lambda text, A, folder: ivexpm.margin(A, timeout=1e9),
     "reach": lambda text, A, folder: ivexpm.reach(A, "1 ± 1", 1, timeout=1e9),
     "verify": lambda text, A, folder: ivexpm.verify(A, "1 ± 1", 1, "0 ± 9", timeout=1e9),
 }

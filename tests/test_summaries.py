@@ -24,6 +24,7 @@ def results():
     )
     found = [hull, hull.inner, hull.loss(ivexpm.expm(A)), explanation, explanation.split_by(hull)]
     found += [verdict, verdict.witness, stability, stability.witness, ivexpm.reach(system, [1], 1)]
+    found += [ivexpm.margin(system, [1], 1, ivexpm.IntervalMatrix([0], [2]))]
     found += [comparison, comparison.trials[0], ivexpm.approximate(large)]
     found += [ivexpm.simulate(large, np.ones(30), steps=10)]
     return {type(result).__name__: result for result in found}
