@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,52 @@ from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
 from ivexpm.systems.tubes.tuning import MIN_RTOL
+
+
+@dataclass(frozen=True)
+class PeakBounds(Summarised):
+    """The extremes of each output over the whole horizon, for all members, starts and inputs.
+
+    Attributes
+    ----------
+    outer : IntervalMatrix, shape (outputs,)
+        Holds the outputs at all times.
+    inner : InnerBound, shape (outputs,)
+        What they are proved to reach at some time.
+    names : tuple of str
+        Of the outputs.
+    """
+
+    outer: IntervalMatrix
+    inner: InnerBound
+    names: tuple[str, ...]
+
+    @property
+    def lowest(self) -> IntervalMatrix:
+        """Holds the least value that each output can take."""
+        return as_matrix(Endpoints(self.outer.lower, self.inner.lower))
+
+    @property
+    def highest(self) -> IntervalMatrix:
+        """Holds the greatest value that each output can take."""
+        return as_matrix(Endpoints(self.inner.upper, self.outer.upper))
+
+    @property
+    def magnitude(self) -> IntervalMatrix:
+        """Holds the greatest absolute value that each output can take."""
+        reached = np.maximum(np.maximum(-self.inner.lower, self.inner.upper), 0) + 0.0
+        return as_matrix(Endpoints(reached, np.maximum(-self.outer.lower, self.outer.upper) + 0.0))
+
+    def _summary(self) -> Summary:
+        columns = {
+            name: partial(_entry_text, getattr(self, name))
+            for name in ("lowest", "highest", "magnitude")
+        }
+        return Summary("Peaks over the whole horizon", table=named_rows(self.names, columns))
+
+
+def _entry_text(box: IntervalMatrix, k: int) -> str:
+    return interval_text(box.lower[k], box.upper[k], 6)
 
 
 @dataclass(frozen=True)
@@ -65,15 +112,27 @@ class Reach(Summarised):
     def converged(self) -> bool:
         return self.status == "converged"
 
+    @property
+    def peak(self) -> PeakBounds:
+        """The worst values over the whole horizon, each as one interval."""
+        outer, inner = self.between, self.inner_between
+        lowest = np.minimum(inner.lower.min(axis=0), self.inner.lower.min(axis=0))
+        highest = np.maximum(inner.upper.max(axis=0), self.inner.upper.max(axis=0))
+        return PeakBounds(
+            as_matrix(Endpoints(outer.lower.min(axis=0), outer.upper.max(axis=0))),
+            InnerBound(read_only(lowest), read_only(highest)),
+            tuple(output_names(self.question, len(lowest))),
+        )
+
     def _summary(self) -> Summary:
-        lower, upper = self.between.lower.min(axis=0), self.between.upper.max(axis=0)
-        low, high = self.inner_between.lower.min(axis=0), self.inner_between.upper.max(axis=0)
+        peak = self.peak
         columns = {
-            "stays within": lambda k: interval_text(lower[k], upper[k], 6),
-            "reaches": lambda k: inward_text(low[k], high[k]),
+            "stays within": lambda k: _entry_text(peak.outer, k),
+            "reaches": lambda k: inward_text(peak.inner.lower[k], peak.inner.upper[k]),
+            "peak size": lambda k: _entry_text(peak.magnitude, k),
             "ends within": lambda k: self.outer.entry_text(len(self.between), k),
         }
-        table = named_rows(output_names(self.question, len(lower)), columns)
+        table = named_rows(output_names(self.question, len(peak.outer)), columns)
         asked = self.question.sentences() if self.question else []
         return Summary(f"Reach: {self.status}, {len(self.between)} steps", asked, table)
 

@@ -1,7 +1,7 @@
 """Prove that the outputs of a system stay within limits, or show how they leave them."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -13,10 +13,11 @@ from ivexpm.matrices.interval import IntervalMatrix, read_only
 from ivexpm.matrices.printing import inward_text
 from ivexpm.matrices.summary import Summarised, Summary, named_rows
 from ivexpm.search.control import SearchControl
+from ivexpm.systems import undecided
 from ivexpm.systems.boxes import as_question, can_drift, output_count, plant_of, with_limits
 from ivexpm.systems.drift.search import DriftSearch
 from ivexpm.systems.question import SystemQuestion, output_names
-from ivexpm.systems.tubes.search import TubeSearch
+from ivexpm.systems.tubes.limit_search import LimitSearch
 from ivexpm.systems.tubes.superposition import bounds_by_superposition
 from ivexpm.systems.tubes.targets import Limits
 from ivexpm.systems.tubes.zero_margin import initial_span
@@ -37,7 +38,8 @@ class Verification(Summarised):
         If violated: a member, a start, an input signal and a time that leave the limits.
         Under drift it is a `SwitchingWitness`, whose member switches too.
     outer : IntervalMatrix, shape (outputs,)
-        Holds the outputs over the whole span of time. It is only as tight as the verdict needed.
+        Holds the outputs over the whole span of time. It is only as tight as the verdict needed,
+        so it may be unbounded: the search stops at the first violation.
     inner : InnerBound, shape (outputs,)
         What the outputs are proved to reach in that span.
     status : str
@@ -45,6 +47,8 @@ class Verification(Summarised):
         where more time would not help, as when an output comes back to touch its limit.
     question : SystemQuestion
         The system, start, inputs, times and limits that the verdict is about.
+    reason : str
+        If undecided: why, how near it came, and what would help. Otherwise empty.
     """
 
     verdict: Literal["proved", "violated", "undecided"]
@@ -53,6 +57,7 @@ class Verification(Summarised):
     inner: InnerBound
     status: str
     question: SystemQuestion | None = None
+    reason: str = ""
 
     def __bool__(self) -> bool:
         return self.verdict == "proved"
@@ -65,7 +70,8 @@ class Verification(Summarised):
             "reaches": lambda k: inward_text(self.inner.lower.item(k), self.inner.upper.item(k)),
         }
         table = named_rows(output_names(self.question, len(self.outer)), columns)
-        return Summary(f"Verification: {verdict}", asked, notebook_table=table)
+        sentences = [self.reason, *asked] if self.reason else asked
+        return Summary(f"Verification: {verdict}", sentences, notebook_table=table)
 
 
 @quietly
@@ -127,20 +133,21 @@ def verify(
     prepared = control.set_up(lambda: _prepared(question, ceiling))
 
     def outcome(status: str) -> Verification:
-        result = _result(*prepared, status) if prepared else _without_bounds(outputs, status)
+        names = output_names(question, outputs)
+        result = _result(*prepared, status, names) if prepared else _without_bounds(outputs, status)
         return replace(result, question=question)
 
     return control.run(prepared[0].steps(), outcome) if prepared else control.give_up(outcome)
 
 
-def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[TubeSearch, Limits, Array]:
+def _prepared(question: SystemQuestion, ceiling: Array) -> tuple[LimitSearch, Limits, Array]:
     """The search, its target, and bounds for the times that it leaves out."""
     plant, first, earlier = plant_of(question), question.since, np.full(ceiling.shape, -np.inf)
     known = bounds_by_superposition(plant, ceiling, first)
     if first == 0 and (proved := initial_span(plant, ceiling, known)):
         first, earlier = proved
     target = Limits(ceiling, first)
-    search = TubeSearch(plant, 1, target)
+    search = LimitSearch(plant, target)
     (whole,) = search.pieces
     whole.bounds[:, 1] = np.minimum(whole.bounds[:, 1], known)
     return search, target, earlier
@@ -161,7 +168,11 @@ def _under_drift(
             return Verification("proved", None, outer, inner, "decided", question)
         if witness := search.witness(target.ceiling):
             return Verification("violated", witness, outer, inner, "decided", question)
-        return Verification("undecided", None, outer, inner, status, question)
+        gap = undecided.nearest_gap(
+            output_names(question, len(outer)), found, target.ceiling, bounds
+        )
+        reason = undecided.reason_under_drift(gap, status)
+        return Verification("undecided", None, outer, inner, status, question, reason)
 
     return control.run(search.steps(), outcome) if search else control.give_up(outcome)
 
@@ -169,10 +180,13 @@ def _under_drift(
 def _without_bounds(outputs: int, status: str) -> Verification:
     high = np.full(outputs, np.inf)
     outer, inner = IntervalMatrix(-high, high), InnerBound(read_only(high), read_only(-high))
-    return Verification("undecided", None, outer, inner, status)
+    reason = undecided.reason_in_set_up(status)
+    return Verification("undecided", None, outer, inner, status, reason=reason)
 
 
-def _result(search: TubeSearch, target: Limits, earlier: Array, status: str) -> Verification:
+def _result(
+    search: LimitSearch, target: Limits, earlier: Array, status: str, names: Sequence[str]
+) -> Verification:
     bounds, found = np.maximum(search.bounds()[:, 1], earlier), search.incumbents.found[:, 1]
     outer = IntervalMatrix(0 - bounds[0], bounds[1])
     inner = InnerBound(read_only(0 - found[0]), read_only(found[1].copy()))
@@ -184,4 +198,6 @@ def _result(search: TubeSearch, target: Limits, earlier: Array, status: str) -> 
             peak, limit = search.incumbents.peaks[side, output], target.ceiling[side, output]
             if witness := checked_witness(search.plant, peak, side, output, limit):
                 return Verification("violated", witness, outer, inner, "decided")
-    return Verification("undecided", None, outer, inner, status)
+    gap = undecided.nearest_gap(names, found, target.ceiling, bounds)
+    reason = undecided.reason(gap, status, search)
+    return Verification("undecided", None, outer, inner, status, reason=reason)

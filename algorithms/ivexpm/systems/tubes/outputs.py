@@ -5,7 +5,8 @@ For one member, with l(t) = C exp(tA) and g(t) = l(t)B, an output reaches
 at the middle x₀ and u of the boxes. For constant inputs the last two terms are |D + ∫g| rad(u).
 """
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -95,14 +96,8 @@ class Outputs:
     def extremes(self, stretch: Stretch, is_small: Callable[[Array, Array], bool]) -> Extremes:
         """`is_small` says whether bounds on the bulge and the quadrature are good enough."""
         plant, rows = self.plant, stretch.rows
-        effort, work = rows.effort, rows.effort.per_step
-        effort.per_step = (
-            min(work, max(work * BEND_SHARE, MIN_BEND_WORK)) if self.flow.is_aimed else work
-        )
-        try:
+        with self._rough_products():
             bulge, bend = self._bends(stretch, is_small)
-        finally:
-            effort.per_step = work
         middle = rows @ rows.like(plant.centre)
         above = below = middle.zero()
         quadrature, integral = np.zeros((stretch.count + 1, self.q)), self._integral
@@ -132,6 +127,19 @@ class Outputs:
         is_mirrored = not len(plant.varying) and bool(as_corners or not len(index))
         summands = Summands(middle, columns, outer, heights, self.outer_radii[plant.varying], bent)
         return Extremes(above, below, bulge, bend, quadrature, is_mirrored, integral, summands)
+
+    @contextlib.contextmanager
+    def _rough_products(self) -> Iterator[None]:
+        """In a sweep that is aimed at a margin, they get little work, and may fall short."""
+        effort = self.flow.c.effort
+        work, was_short = effort.per_step, effort.was_short
+        if self.flow.is_aimed:
+            effort.per_step = min(work, max(work * BEND_SHARE, MIN_BEND_WORK))
+        try:
+            yield
+        finally:
+            if self.flow.is_aimed:
+                effort.per_step, effort.was_short = work, was_short
 
     def _held_columns(self, stretch: Stretch) -> tuple[Polynomial, Array]:
         """The factors of all data that take a single value, and their places in the data."""

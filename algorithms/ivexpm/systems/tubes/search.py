@@ -12,12 +12,13 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Bisection, Piece
 from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.ascent import steepest_vertex, worst_members
+from ivexpm.systems.tubes.axes import axis_of_cells
 from ivexpm.systems.tubes.comparison_bounds import bounds_by_comparison
 from ivexpm.systems.tubes.energy_bounds import bounds_by_energy
 from ivexpm.systems.tubes.incumbents import Incumbents
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
-from ivexpm.systems.tubes.targets import Limits, Target
+from ivexpm.systems.tubes.targets import Target, whole_ranges
 from ivexpm.systems.tubes.tuning import (
     FACES_SIZE,
     MAX_DEPTH,
@@ -60,16 +61,16 @@ class TubeSearch(Bisection[Resolution]):
     def _parts(self, box: Box, axis: int) -> list[Box]:
         return (box is self.plant.all_members and self._faces()) or box.halves(axis)
 
+    @property
+    def _is_hard(self) -> bool:
+        variables = self.plant.variables
+        return bool(variables and (variables.count > 3 or len(self.plant.varying)))
+
     def _first_roughness(self) -> float:
         """Where a full sweep may be slow or wasted, a rough one gives an early answer."""
-        variables = self.plant.variables
-        is_hard = variables and (variables.count > 3 or len(self.plant.varying))
-        is_hard = is_hard and not self.plant.is_first_order
-        return (
-            max(ROUGH_RTOL / self.target.rtol, 1)
-            if is_hard and not self.target.needs_witness
-            else 1
-        )
+        if self.plant.is_first_order or self.target.needs_witness or not self._is_hard:
+            return 1
+        return max(ROUGH_RTOL / self.target.rtol, 1)
 
     def bounds(self) -> Array:
         return np.max([piece.bounds for piece in self.pieces], axis=0)
@@ -84,15 +85,18 @@ class TubeSearch(Bisection[Resolution]):
 
     def steps(self, until: float = math.inf) -> Iterator[None]:
         """Work in short steps, until the target is met, nothing helps, or the effort is spent."""
-        variables = self.plant.variables
-        if until == math.inf and self.plant.is_uncertain and self.target.needs_witness:
-            yield from self.try_worst_members()
-        if until == math.inf and not ((variables and variables.are_few) or self._is_settled()):
-            yield from self._try_structure()
+        if until == math.inf:
+            yield from self._prepare()
         yield from super().steps(until)
         if self.plant.is_first_order and until == math.inf:
             yield from self._try_plain_intervals()
             yield from self._try_members()
+
+    def _prepare(self) -> Iterator[None]:
+        """The cheap bounds, for a search that is limited by time and not by effort."""
+        if self._is_hard:
+            yield from self._sweep_members([x.coordinates for x in worst_members(self.plant)])
+        yield from self._try_structure()
 
     def _loosest(self) -> Piece[Resolution] | None:
         if self.target.is_decided(self.incumbents.found):
@@ -106,8 +110,9 @@ class TubeSearch(Bisection[Resolution]):
 
     def _tighten(self, piece: Piece[Resolution]) -> Iterator[None]:
         effort = self.effort
+        before = effort.spent
         effort.spent += SWEEP_WORK
-        effort.per_step = self.step_work / min(piece.resolution.rough, 4)
+        effort.per_step = self._product_work(piece.resolution)
         sweep = Sweep(
             self.plant,
             piece.box,
@@ -122,12 +127,27 @@ class TubeSearch(Bisection[Resolution]):
             for _ in sweep.run():
                 self.progress = sweep.progress
                 yield
-                if self.target.is_decided(self.incumbents.found):
-                    return
+                if self._should_stop(sweep):
+                    break
         except TooComplex:
             self._halve(piece, sweep)
         else:
+            yield from self._follow_up(piece, sweep, effort.spent - before)
+
+    def _product_work(self, resolution: Resolution) -> float:
+        return self.step_work / min(resolution.rough, 4)
+
+    def _should_stop(self, sweep: Sweep) -> bool:
+        return self.target.is_decided(self.incumbents.found)
+
+    def _follow_up(self, piece: Piece[Resolution], sweep: Sweep, work: float) -> Iterator[None]:
+        """Settle what to try next on a piece, after a sweep that took that much work."""
+        has_blown_up = (sweep.rests[:, -2] > whole_ranges(self.incumbents.found)).all()
+        if has_blown_up and (axis := axis_of_cells(self.plant, piece.box)) is not None:
+            self._halve(piece, sweep, axis)
+        else:
             self._plan(piece, sweep)
+        yield from ()
 
     def _plan(self, piece: Piece[Resolution], sweep: Sweep) -> None:
         """Find the cause of the gaps that are left: the products, the steps, or the box's size."""
@@ -153,18 +173,19 @@ class TubeSearch(Bisection[Resolution]):
         products = need(2 * sweep.rests) if can_be_finer and not self.effort.was_short else 1
         if self.plant.is_first_order:
             products = 1  # The rests are the matrices' own uncertainty.
-        steps = min(need(sweep.step_errors), 64) if old.steps < MAX_STEP_RESOLUTION else 1
-        steps = steps if sweep.fine_steps * math.sqrt(steps) < MAX_SWEEP_STEPS else 1
+        steps = min(need(sweep.step_errors), 64)
+        steps = steps if can_step_finer(sweep, steps) else 1
         piece.resolution = replace(old, products=old.products * products, steps=old.steps * steps)
         if piece.resolution == old:
             self._halve(piece, sweep)
 
-    def _halve(self, piece: Piece[Resolution], sweep: Sweep) -> None:
+    def _halve(self, piece: Piece[Resolution], sweep: Sweep, axis: int | None = None) -> None:
         radii = piece.box.radii
         if self.plant.is_first_order or sweep.depth > MAX_DEPTH or not len(radii):
             piece.is_final = True
             return
-        piece.axis = int((sweep.curvatures if sweep.curvatures.any() else radii).argmax())
+        by_outputs = int((sweep.curvatures if sweep.curvatures.any() else radii).argmax())
+        piece.axis = by_outputs if axis is None else axis
         piece.is_final = not self._can_halve(piece, piece.axis)
 
     def _is_settled(self) -> bool:
@@ -177,36 +198,19 @@ class TubeSearch(Bisection[Resolution]):
         box = plant.all_members
         return Sweep(plant, box, known, resolution, self.target, self.incumbents, self.effort)
 
-    def try_worst_members(self) -> Iterator[None]:
-        """Sweep the members that ascent finds. They give a violation, or show the room there is."""
-        ceiling = self.target.ceiling if isinstance(self.target, Limits) else None
-        swept: set[bytes] = set()
-        for worst in worst_members(self.plant, ceiling, self.target.since):
+    def _sweep_members(self, members: list[Array]) -> Iterator[None]:
+        """Raise the inner bounds to what these reach, each with its own worst start and input."""
+        for coordinates in {x.tobytes(): x for x in members}.values():
             if self._is_settled():
                 return
-            member = self.plant.member(worst.coordinates)
-            if ceiling is not None and worst.value > ceiling[worst.side, worst.output]:
-                yield from self._confirm(member, worst.share_of_horizon)
-            elif (key := worst.coordinates.tobytes()) not in swept:
-                swept.add(key)
-                with contextlib.suppress(TooComplex):
-                    yield from self._extra_sweep(member, self.unknown).run()
-
-    def _confirm(self, member: Plant, share_of_horizon: float) -> Iterator[None]:
-        """Refine the steps on one member until it is decided, and follow it up to its peak."""
-        with contextlib.suppress(TooComplex):
-            sweep = self._extra_sweep(member, self.unknown)
-            for _ in sweep.run():
-                yield
-                is_past_peak = sweep.progress >= share_of_horizon
-                if is_past_peak and self.target.is_decided(self.incumbents.found):
-                    return
-        search = TubeSearch(member, self.incumbents.steps, self.target)
-        search.incumbents = self.incumbents
-        yield from search.steps()
+            with contextlib.suppress(TooComplex):
+                yield from self._extra_sweep(self.plant.member(coordinates), self.unknown).run()
 
     def _try_structure(self) -> Iterator[None]:
         """Compartments and oscillators have bounds that cost little, however many parameters."""
+        variables = self.plant.variables
+        if (variables and variables.are_few) or self._is_settled():
+            return
         for method in (bounds_by_comparison, bounds_by_energy):
             if (bounds := method(self.plant, self.incumbents.steps)) is not None:
                 for piece in self.pieces:
@@ -229,8 +233,7 @@ class TubeSearch(Bisection[Resolution]):
         for _ in range(MAX_MEMBERS):
             if self._is_settled():
                 return
-            with contextlib.suppress(TooComplex):
-                yield from self._extra_sweep(self.plant.member(x), self.unknown).run()
+            yield from self._sweep_members([x])
             if not (is_open := self.is_open(self.bounds()) & ~tried).any():
                 return
             gaps = np.where(is_open, np.fmin(self.bounds() - self.incumbents.found, 1e300), -1)
@@ -240,3 +243,9 @@ class TubeSearch(Bisection[Resolution]):
             x, previous = steepest_vertex(self.plant, x, share, side, output), x
             if not peak or np.array_equal(x, previous):
                 tried[side, max(row - 8, 0) : row + 8, output] = True
+
+
+def can_step_finer(sweep: Sweep, times: float) -> bool:
+    """Whether the errors of the steps can still be made that many times smaller."""
+    has_room = sweep.fine_steps * math.sqrt(times) < MAX_SWEEP_STEPS
+    return has_room and sweep.resolution.steps < MAX_STEP_RESOLUTION

@@ -17,14 +17,15 @@ ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
 RANGE_STEPS = 1000  # with more reported steps, the work for the ranges grows in proportion
 SUPERPOSITION_WORK = 2e9  # for the responses to single data; the rest is for finding a violation
 
-FIRST_PRODUCT_WORK = 6e7  # in `verify`: most margins need no more, and a miss then costs little
+FIRST_PRODUCT_WORK = 6e7  # in `verify`: a miss then costs a second, and few margins need more
 BEND_SHARE, MIN_BEND_WORK = 0.1, 3e6  # of that for second derivatives, of which one digit will do
 CELL_WORK = 2e6  # for a product in a look at the formulas alone
 
 # Bisection.
 CELL_ACCURACY = 1e-3  # relative, of that look
 MAX_CELL_DEGREE = 8  # at that accuracy, 1/τ needs more once τ spans a factor of about 6
-PRODUCTS_PER_HALVING = 1.5  # times finer, and as much more work, after remainders made a box fail
+PRODUCTS_PER_HALVING = 3.0  # times finer, after remainders made a box fail
+WORK_GROWTH = 0.3  # the power of that by which their work grows: more terms gain less than halving
 MIN_MARGIN, MAX_MARGIN = 0.01, 0.2  # of an output's range: what a first sweep may aim at
 ROWS_PER_MARGIN = 40  # times finer than the margin, since a remainder is the sum of many
 SENSITIVITY_SAMPLES = 12  # members that show which errors matter; only their order of size counts
