@@ -198,3 +198,11 @@ def test_half_a_question_is_refused(arguments, missing):
 def test_the_summary_rounds_outward_and_says_what_was_asked():
     lines = repr(margin(LOOP)).splitlines()
     assert lines[0] == "Margin: [2.97, 3.001]" and "K = [4, 6]" in lines[3]
+
+
+def test_drift_shrinks_the_margin():
+    """Constant members are stable until k = 0, but one that drifts can pump the spring."""
+    found = margin("0 1; -k -0.2; k = 1 ± 10%", rtol=0.4, drift=True)
+    assert found.status == "converged" and 1 < found.lower < found.upper < 6
+    assert np.abs(found.witness.drifting["k"] - 1).max() <= found.upper / 10 + 1e-15
+    assert found.question.drift and "drifts is unstable" in found.reason

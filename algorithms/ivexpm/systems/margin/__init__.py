@@ -3,11 +3,11 @@
 import math
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any, Literal
 
-from ivexpm.arithmetic.numbers.arguments import callback, real_number
+from ivexpm.arithmetic.numbers.arguments import callback, flag, real_number
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.errors import IvexpmError
 from ivexpm.matrices.assembly import Matrix
@@ -16,10 +16,12 @@ from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.search import clock
 from ivexpm.search.control import REPORT_SECONDS, SearchControl
 from ivexpm.systems.boxes import as_question, stability_question, with_limits
+from ivexpm.systems.drift.periodic import UnstableSwitching
+from ivexpm.systems.drift.witness import SwitchingWitness
 from ivexpm.systems.margin.search import MarginSearch
 from ivexpm.systems.margin.tolerances import Tolerances
 from ivexpm.systems.margin.tuning import MAX_RTOL, MIN_RTOL
-from ivexpm.systems.question import SystemQuestion, output_names
+from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.stability import Stability, stability
 from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System, listed
@@ -52,10 +54,11 @@ class Margin(Summarised):
     cause : str or None
         How it fails at `upper`: "unstable", "violated", or "undefined" if a formula stops being
         defined first, as when a mass reaches 0.
-    witness : UnstableMember, Witness or None
+    witness : UnstableMember, UnstableSwitching, Witness or None
         The member that is unstable or violates a limit, as from `stability` or `verify`.
     parameters : dict
-        The named parameters' values at the failure, to the nearest doubles.
+        The named parameters' values at the failure, to the nearest doubles. Those that drift are
+        in the witness's `drifting` instead.
     status : str
         "converged" if the bounds are within `rtol`; "unbounded" if all is safe until a tolerance
         is a million times its midpoint; "marginal" if the midpoints can be decided neither way;
@@ -67,7 +70,7 @@ class Margin(Summarised):
     lower: float
     upper: float
     cause: Literal["unstable", "violated", "undefined"] | None
-    witness: UnstableMember | Witness | None
+    witness: UnstableMember | UnstableSwitching | Witness | None
     parameters: dict[str, float]
     status: str
     question: SystemQuestion
@@ -79,6 +82,7 @@ class Margin(Summarised):
     def reason(self) -> str:
         """What was proved, in a few sentences."""
         safe = "stable" if self.question.limits is None else "within its limits"
+        safe += " under any drift" * self.question.drift
         if math.isinf(self.lower):
             return f"There is no tolerance to grow, and the system is {safe}."
         lower, upper = self._texts()
@@ -104,9 +108,12 @@ class Margin(Summarised):
             return f"a formula stops being defined on the way to {values}"
         member = f"the member with {values}" if self.parameters else "a member"
         member = member if self.parameters or self.upper else "the system"
+        if isinstance(self.witness, UnstableSwitching | SwitchingWitness):
+            member = "a member that drifts"
         if not isinstance(self.witness, Witness):
             return f"{member} is unstable"
-        output = output_names(self.question, len(self.witness.C))[self.witness.output]
+        assert isinstance(self.question.model, System)
+        output = self.question.model.outputs[self.witness.output]
         return f"{member} takes {output} past its {self.witness.side} limit"
 
     def _summary(self) -> Summary:
@@ -131,6 +138,7 @@ def margin(
     rtol: float = 1e-2,
     timeout: float = 10.0,
     *,
+    drift: bool = False,
     progress: Callable[[Margin], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Margin:
@@ -150,6 +158,8 @@ def margin(
         It stops once `lower` is within this share of `upper`.
     timeout : float
         Seconds.
+    drift : bool
+        As for `verify` and `stability`. The bounds then often stay further apart.
     progress : callable, optional
         Called with the result so far, about five times a second, and with the final one.
     cancel : threading.Event, optional
@@ -172,6 +182,7 @@ def margin(
     deadline = clock.now() + real_number("timeout", timeout)
     rtol = max(real_number("rtol", rtol, most=MAX_RTOL), MIN_RTOL)
     question = _question(S, x0, until, limits, inputs, constant_inputs, since)
+    question = replace(question, drift=flag("drift", drift))
     report, reported = callback("progress", progress, 1), clock.now()
 
     def meanwhile(_: object) -> None:
@@ -180,8 +191,10 @@ def margin(
             report(outcome("running"))
             reported = clock.now()
 
-    def decide(matrices: Mapping[str, Matrix], seconds: float) -> Stability | Verification:
-        return _decided(question, matrices, seconds, progress=meanwhile if report else None)
+    def decide(
+        matrices: Mapping[str, Matrix], seconds: float, drift: bool
+    ) -> Stability | Verification:
+        return _decided(question, matrices, seconds, drift=drift, progress=report and meanwhile)
 
     def outcome(status: str) -> Margin:
         if search is None:

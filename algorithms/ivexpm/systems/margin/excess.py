@@ -15,6 +15,7 @@ from ivexpm.systems.margin.tolerances import Tolerances
 from ivexpm.systems.question import SystemQuestion
 
 NOISE = 1e-12  # of a value's size: what the estimates cannot tell from 0
+TINY = 1e-300  # keeps a divisor from being 0
 HUGE = 1e30  # stands for overflow, so that a root can still be bracketed
 
 
@@ -47,7 +48,7 @@ def growth(tolerances: Tolerances) -> Excess:
             return np.full(len(points), -HUGE)
         sizes = np.abs(modes)
         # The second term lets a real eigenvalue show that it nears 0.
-        cosines = modes.real / (sizes + slowest + np.finfo(float).tiny)
+        cosines = modes.real / (sizes + slowest + TINY)
         return _finite(cosines.max(axis=1) - NOISE)
 
     slowest = float(np.abs(_nominal_modes(tolerances)).min())
@@ -60,7 +61,7 @@ def overshoot(tolerances: Tolerances, question: SystemQuestion) -> Excess:
     peaks = _Peaks(tolerances, question)
     ceiling = np.array([-question.limits.lower, question.limits.upper])
     nominal = peaks(np.zeros((1, tolerances.count)))[0]
-    noise = NOISE * np.abs(nominal).max(axis=0) + np.finfo(float).tiny
+    noise = NOISE * np.abs(nominal).max(axis=0) + TINY
     room, is_limited = np.maximum(ceiling - nominal, 0) + noise, np.isfinite(ceiling)
 
     def of(points: Array) -> Array:

@@ -63,7 +63,7 @@ class Tolerances:
     @property
     def widest(self) -> float:
         """The largest tolerance, as a share of its parameter's size."""
-        ends = np.array([x.ends for x in self.uncertainties]) / 2
+        ends = np.reshape([x.ends for x in self.uncertainties], (-1, 2)) / 2
         shares = np.abs(ends[:, 1] - ends[:, 0]) / np.abs(ends).sum(axis=1)
         return float(np.fmax.reduce(shares, initial=UNIT))
 
