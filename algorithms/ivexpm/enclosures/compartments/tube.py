@@ -22,7 +22,7 @@ Tube = tuple[Endpoints, Endpoints]
 
 
 def compartment_tube(
-    problem: Problem, start: Endpoints, steps: int, wanted: Array, drift: bool
+    problem: Problem, start: Endpoints, steps: int, wanted: Array, drift: bool, effort: float = 0.5
 ) -> Tube | None:
     """The `wanted` states, shapes (steps + 1, wanted) and (steps, wanted); a step is `time` long.
 
@@ -30,7 +30,9 @@ def compartment_tube(
     """
     step, family = problem.time, compartmental_family(problem)
     assert isinstance(step, Fraction) and step > 0
-    if family is None or not (tubes := list(_comparison_tubes(family, start, step, steps, wanted))):
+    if family is None:
+        return None
+    if not (tubes := list(_comparison_tubes(family, start, step, steps, wanted, effort))):
         return None
     at_steps, between = (
         functools.reduce(Endpoints.intersection, x) for x in zip(*tubes, strict=True)
@@ -53,11 +55,11 @@ def weighted_sums(left: Endpoints, right: Endpoints) -> Endpoints:
 
 
 def _comparison_tubes(
-    family: MonomialSum, start: Endpoints, step: Fraction, steps: int, wanted: Array
+    family: MonomialSum, start: Endpoints, step: Fraction, steps: int, wanted: Array, effort: float
 ) -> Iterator[Tube]:
     """Either the state is carried forward, or the wanted rows of exp(tA) are."""
     n = family.size
-    for is_transposed, comparison in promising_comparisons(family, effort=0.5):
+    for is_transposed, comparison in promising_comparisons(family, effort):
         columns = len(wanted) if is_transposed else 1
         if steps * (TUBE_OVERHEAD + columns * n * n) > TUBE_ENTRIES:
             continue
