@@ -135,9 +135,10 @@ CALLS = {
     "reach": (ivexpm.reach, QUESTION | {"steps": 2, "rtol": 0.5} | SEARCH),
     "verify": (ivexpm.verify, QUESTION | {"limits": (-9, 9), "since": 0} | SEARCH),
     "stability": (ivexpm.stability, {"A": ROWS} | SEARCH),
+    # The midpoints already break these limits, so a long timeout costs nothing.
     "margin": (
         ivexpm.margin,
-        QUESTION | {"limits": (-9, 9), "since": 0, "rtol": 0.5, "drift": False} | SEARCH,
+        QUESTION | {"limits": (-9, 0.5), "since": 0, "rtol": 0.5, "drift": False} | SEARCH,
     ),
     "Witness.trajectory": (WITNESS.trajectory, {"times": [0, 0.5]}),
     "methods": (ivexpm.methods, {}),
