@@ -46,6 +46,21 @@ def shared_arb_expm(matrix, t=1):
     return _SHARED_REFERENCES[key]
 
 
+def arb_outputs(matrices, start, switches, inputs, time):
+    """y(time) when row k of `inputs` holds from switches[k] on."""
+    a, b, c, d = matrices
+    n, m = b.shape
+    with flint.ctx.workprec(400):
+        generator = to_arb(np.block([[a, b], [np.zeros((m, n + m))]]))
+        state = [flint.arb(float(x)) for x in start]
+        for begin, end, value in zip(switches, [*switches[1:], np.inf], inputs, strict=True):
+            if begin > time:
+                break
+            extended = flint.arb_mat([[x] for x in [*state[:n], *value.tolist()]])
+            state = ((generator * arb_number(min(end, time) - begin)).exp() * extended).entries()
+        return (to_arb(np.hstack([c, d])) * flint.arb_mat([[x] for x in state])).entries()
+
+
 def to_numpy(reference):
     kind = complex if isinstance(reference, flint.acb_mat) else float
     return np.array([[kind(x.mid()) for x in row] for row in reference.tolist()])

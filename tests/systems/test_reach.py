@@ -4,7 +4,6 @@ import math
 import threading
 from fractions import Fraction
 
-import flint
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,24 +17,9 @@ from ivexpm.systems.boxes import as_plant
 from ivexpm.systems.tubes import timeline
 from ivexpm.systems.tubes.search import TubeSearch
 from ivexpm.systems.tubes.targets import Closeness
-from oracle import arb_number, reference_cases, to_arb
+from oracle import arb_outputs, reference_cases
 
 SPRING = "0 1; -k -0.2; k = 1 ± 10%"
-
-
-def arb_outputs(matrices, start, switches, inputs, time):
-    """y(time) when row k of `inputs` holds from switches[k] on."""
-    a, b, c, d = matrices
-    n, m = b.shape
-    with flint.ctx.workprec(400):
-        generator = to_arb(np.block([[a, b], [np.zeros((m, n + m))]]))
-        state = [flint.arb(float(x)) for x in start]
-        for begin, end, value in zip(switches, [*switches[1:], math.inf], inputs, strict=True):
-            if begin > time:
-                break
-            extended = flint.arb_mat([[x] for x in [*state[:n], *value.tolist()]])
-            state = ((generator * arb_number(min(end, time) - begin)).exp() * extended).entries()
-        return (to_arb(np.hstack([c, d])) * flint.arb_mat([[x] for x in state])).entries()
 
 
 def assert_true_witness(witness, boxes, x0, inputs, limits, since, until, constant):
