@@ -48,7 +48,7 @@ def test_texts_stay_as_typed():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
         ({"format": "ivexpm-matrix"}, "not a saved state"),
         ({"cells": [[1]]}, "as text"),
         ({"cells": ["1"]}, "list of rows"),
@@ -146,3 +146,14 @@ def test_an_upload_and_a_paste_keep_the_same_texts(text, cells):
 def test_refused_uploads(data, cause):
     with pytest.raises(IvexpmError, match=cause):
         read_upload("a.txt", data, ONE)
+
+
+def test_drift_with_inputs_needs_version_3_since_older_states_left_it_out():
+    values = {"B": "0; 1", "drift": True, "radius": "0"}
+    text = to_json(settings := Settings((("0",),), pages={"simulate": values}))
+    assert json.loads(text)["version"] == 3 and from_json(text) == settings
+    for version in (1, 2):
+        older = from_json(json.dumps(json.loads(text) | {"version": version}))
+        assert older.pages["simulate"] == values | {"drift": False}
+    free = to_json(Settings((("0",),), pages={"simulate": {"drift": True}}))
+    assert json.loads(free)["version"] == 1 and from_json(free).pages["simulate"]["drift"]

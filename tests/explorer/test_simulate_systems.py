@@ -124,9 +124,21 @@ def test_drift_is_not_called_stable_on_the_strength_of_constant_members(simulate
     assert "Proved stable" in page.verdict.value
     constant = page.result.states.width[-1]
     page.controls["drift"].value = True
-    assert page.wait(300) and "under drift is undecided" in page.verdict.value
+    assert page.wait(300) and "drift in the right rhythm" in page.verdict.value
     assert (page.result.states.width[-1] > constant).all()
     assert "drift=True" in python_code(page.state.settings, "simulate")
+
+
+def test_drift_works_with_inputs_and_limits(simulate):
+    asked = {"B": "0; 1", "C": "1 0", "inputs": "± 0.1", "limits": "± 0.57", "end": "15"}
+    page = simulate("0 1; -k -0.2; k = 1 ± 10%", steps=10, **asked)
+    assert "Proved:" in page.verdict.value and "Drift:" not in page.verdict.value
+    page.controls["drift"].value = True
+    assert page.wait(300)
+    for words in ("Limit violated", "k begins at", "However A drifts", "Drift: every"):
+        assert words in page.verdict.value
+    assert page.result.question.drift and page.margin_line.found is None
+    assert python_code(page.state.settings, "simulate").count("drift=True") == 2
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,14 @@ def run_reach(arguments: Namespace) -> None:
             report(max(so_far.settled, spent()), f"Searching, {so_far.settled:.0%} settled")
 
         steps = arguments.steps
-        tube = reach(system, **question, steps=steps, rtol=arguments.rtol, progress=progress)
+        tube = reach(
+            system,
+            **question,
+            steps=steps,
+            rtol=arguments.rtol,
+            drift=arguments.drift,
+            progress=progress,
+        )
     for note in system.notes:  # a tube's CSV has no place for them
         streams.complain(f"note: {note}")
     _deliver(arguments, destination, tube, system, arguments.time / steps)
@@ -66,6 +73,7 @@ def run_verify(arguments: Namespace) -> int:
             **question,
             limits=limits,
             since=arguments.since,
+            drift=arguments.drift,
             progress=lambda _: report(spent(), "Verifying, time used"),
         )
     _deliver(arguments, destination, result, system, limits)
@@ -81,7 +89,7 @@ def run_stability(arguments: Namespace) -> int:
         def progress(so_far: Stability) -> None:
             report(max(so_far.settled, spent()), f"Deciding, {so_far.settled:.0%} proved stable")
 
-        result = stability(A, arguments.timeout, progress=progress)
+        result = stability(A, arguments.timeout, drift=arguments.drift, progress=progress)
     _deliver(arguments, destination, result)
     return STATUSES[result.verdict]
 

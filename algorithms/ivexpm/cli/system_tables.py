@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+import numpy as np
+
 from ivexpm.cli.streams import harmless
 from ivexpm.cli.tables import ENDINGS, UNPROVED, Look, in_blocks, inner_cells, outer_cells, prose
 from ivexpm.formats.cell_text import plain_cells
@@ -11,6 +13,8 @@ from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.short_text import number_text
 from ivexpm.reports.matrices import time_texts
+from ivexpm.systems.drift.periodic import UnstableSwitching
+from ivexpm.systems.drift.witness import SwitchingWitness
 from ivexpm.systems.margin import Margin
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.reach import Reach
@@ -28,6 +32,9 @@ UNDECIDED = {
     "timeout": "Undecided: out of time. Raise --timeout.",
     "stalled": "Undecided, and more time would not help. An output may just touch its limit.",
 }
+APART = (
+    "Undecided, and more time would not help. Under drift the inner and outer bounds stay apart."
+)
 
 
 def reach_table(tube: Reach, system: System, step: Fraction, look: Look) -> str:
@@ -64,6 +71,8 @@ def verification_table(
     else:
         proved = "Proved: every output stays within its limits."
         sentence, rest = proved if result.verdict == "proved" else UNDECIDED[result.status], [table]
+        if result.status == "stalled" and result.question and result.question.drift:
+            sentence = APART
     sections = [prose([sentence], look), _asked(result.question, look), *rest, prose(LEGEND, look)]
     return "\n\n".join(sections) + "\n"
 
@@ -91,7 +100,15 @@ def margin_table(result: Margin, look: Look) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def _member_table(witness: UnstableMember, look: Look) -> str:
+def _member_table(witness: UnstableMember | UnstableSwitching, look: Look) -> str:
+    if isinstance(witness, UnstableSwitching):
+        turns = []
+        for k, duration in enumerate(witness.durations):
+            values = _assignments({name: x[k] for name, x in witness.drifting.items()})
+            member = in_blocks(outer_cells(witness.matrices[k], look.digits or 6), look.width)
+            turn = f"For a time of {number_text(float(duration))}{values and ', with '}{values}"
+            turns.append(f"{prose([f'{turn}, A lies within'], look)}\n{member}")
+        return "\n\n".join(turns)
     member = in_blocks(outer_cells(witness.matrix, look.digits or 6), look.width)
     return f"That member lies within\n{member}"
 
@@ -134,9 +151,16 @@ def _witness_table(witness: Witness, system: System, look: Look) -> str:
     lines = ["The witness, to the nearest doubles; --format json has its matrices too."]
     lines += [f"Parameters: {_assignments(witness.parameters)}"] if witness.parameters else []
     lines.append(f"Start: {_assignments(start)}")
-    if not system.inputs:
+    is_switching = isinstance(witness, SwitchingWitness)
+    drifting = witness.drifting if isinstance(witness, SwitchingWitness) else {}
+    if is_switching and len(witness.switches) > 1 and not (system.inputs or drifting):
+        lines.append(
+            f"The member switches at t = {', '.join(_numbers(witness.switches[1:].tolist()))}."
+        )
+    if not (system.inputs or drifting):
         return prose(lines, look)
-    signal = [list(system.inputs), *map(_numbers, witness.inputs.tolist())]
+    values = np.column_stack([witness.inputs, *drifting.values()])
+    signal = [[*system.inputs, *drifting], *map(_numbers, values.tolist())]
     labels = ["from t", *_numbers(witness.switches.tolist())]
     return f"{prose(lines, look)}\n{in_blocks(signal, look.width, labels)}"
 

@@ -5,10 +5,14 @@ from ivexpm.formats.models.reading import read_model
 from ivexpm.formats.models.stored import is_stored_model
 from ivexpm.formats.models.transfer_script import is_transfer_text
 from ivexpm.systems.boxes import as_box
+from ivexpm.systems.drift.periodic import UnstableSwitching
+from ivexpm.systems.drift.witness import SwitchingWitness
 from ivexpm.systems.question import SystemQuestion
 
 __all__ = [
+    "SwitchingWitness",
     "SystemQuestion",
+    "UnstableSwitching",
     "as_box",
     "is_stored_model",
     "is_transfer_text",

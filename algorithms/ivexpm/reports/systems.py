@@ -8,6 +8,8 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.matrices.inner import InnerBound
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.reports.matrices import bound_texts, csv_text, json_text, text_down, text_up, time_texts
+from ivexpm.systems.drift.periodic import UnstableSwitching
+from ivexpm.systems.drift.witness import SwitchingWitness
 from ivexpm.systems.margin import Margin
 from ivexpm.systems.reach import Reach
 from ivexpm.systems.stability import Stability
@@ -88,7 +90,7 @@ def verification_json(result: Verification, system: System, limits: IntervalMatr
 
 def stability_csv(result: Stability) -> str:
     """One row. The witness's parameters follow, each in a column of its name, then the question."""
-    values = result.witness.parameters if result.witness else {}
+    values = result.witness.parameters if isinstance(result.witness, UnstableMember) else {}
     head = ["verdict", "status", "growth_rate", "reason", *map(as_text, values)]
     row = [result.verdict, result.status, result.growth_rate, as_text(result.reason)]
     return csv_text(
@@ -141,7 +143,16 @@ def margin_json(result: Margin) -> str:
     )
 
 
-def _member_record(witness: UnstableMember) -> dict[str, Any]:
+def _member_record(witness: UnstableMember | UnstableSwitching) -> dict[str, Any]:
+    if isinstance(witness, UnstableSwitching):
+        return {
+            "method": "switching",
+            "durations": list(map(str, witness.durations)),
+            "drifting": {name: _doubles(x) for name, x in witness.drifting.items()},
+            "matrices": [bound_texts(witness.matrices[k]) for k in range(len(witness.durations))],
+            "periods": witness.periods,
+            "bound": text_down(witness.bound),
+        }
     return {
         "parameters": {name: repr(float(x)) for name, x in witness.parameters.items()},
         "matrix": bound_texts(witness.matrix),
@@ -170,7 +181,9 @@ def _span_bounds(result: Verification, limits: IntervalMatrix) -> dict[str, dict
 
 
 def _witness_record(witness: Witness, system: System) -> dict[str, Any]:
-    value = witness.value
+    value, switching = witness.value, {}
+    if isinstance(witness, SwitchingWitness):
+        switching = {"drifting": {name: _doubles(x) for name, x in witness.drifting.items()}}
     return {
         "output": system.outputs[witness.output],
         "side": witness.side,
@@ -181,6 +194,7 @@ def _witness_record(witness: Witness, system: System) -> dict[str, Any]:
         "start": _doubles(witness.start),
         "switches": list(map(str, witness.exact_switches)),
         "inputs": _doubles(witness.inputs),
+        **switching,
     }
 
 

@@ -19,6 +19,7 @@ from ivexpm import (
     Verification,
     Witness,
 )
+from ivexpm.front.systems import UnstableSwitching
 from ivexpm.teaching.trajectories import sample_members
 from ivexpm_explorer.pages.compare.ranking import loss_note, ranking_html, summary_html
 from ivexpm_explorer.pages.explore.entry import entry_figure
@@ -86,7 +87,9 @@ class ResultPlot(StillBox):
     def _outputs(self, result: Any) -> list[w.Widget]:
         """Of a `Reach`, or of a `Verification` or `Margin`, with its witness."""
         asked = _asked(result)
-        question = Question(asked.model, asked.inputs, asked.constant_inputs, asked.limits)
+        question = Question(
+            asked.model, asked.inputs, asked.constant_inputs, asked.limits, drift=asked.drift
+        )
         first, parts = 0, []
         if isinstance(result, Reach):
             found = Answer(question, result)
@@ -174,7 +177,10 @@ def _eigenvalue_figure(result: Stability | Margin) -> Figure:
     members = sample_members(model.A if isinstance(model, System) else model, MEMBERS)
     values = np.ravel(members.eigenvalues)
     marks: list[Mark] = [Dots("sampled members", values.real, values.imag, 3, colour="true")]
-    if result.witness and not isinstance(result.witness, Witness):
+    caption = "Solutions grow where an eigenvalue lies right of the line. The dots are estimates."
+    if _asked(result).drift:
+        caption += " Under drift they can also grow when all lie left of it."
+    if result.witness and not isinstance(result.witness, Witness | UnstableSwitching):
         value = complex(result.witness.eigenvalue)
         marks.append(Dots("witness", [value.real], [value.imag], colour="danger"))
         values = np.append(values, value)
@@ -185,7 +191,7 @@ def _eigenvalue_figure(result: Stability | Margin) -> Figure:
         "real part",
         "imaginary part",
         marks,
-        "Solutions grow where an eigenvalue lies right of the line. The dots are estimates.",
+        caption,
         cursor=0,
         x_range=(low - room, high + room),
     )

@@ -1,8 +1,8 @@
-"""What states of version 1 and lessons' `values` mean by the values that they leave out."""
+"""What states of versions 1 and 2 and lessons' `values` mean by the values that they leave out."""
 
 from dataclasses import replace
 
-from ivexpm_explorer.session.starts import with_former_start
+from ivexpm_explorer.session.starts import is_asked, with_former_start
 from ivexpm_explorer.session.state import Settings
 
 
@@ -14,8 +14,16 @@ def with_former_norm(settings: Settings) -> Settings:
     return replace(settings, pages={**settings.pages, "bounds": {"follow": False, **values}})
 
 
+def from_version_2(settings: Settings) -> Settings:
+    """Drift was left out where there were inputs, outputs or limits, whatever its box said."""
+    values = settings.pages.get("simulate", {})
+    if values.get("drift") is not True or not is_asked(values):
+        return settings
+    return replace(settings, pages={**settings.pages, "simulate": {**values, "drift": False}})
+
+
 def from_version_1(settings: Settings) -> Settings:
-    return with_former_norm(with_former_start(settings))
+    return from_version_2(with_former_norm(with_former_start(settings)))
 
 
 def fits_version_1(settings: Settings) -> bool:

@@ -72,6 +72,7 @@ class Question:
     constant_inputs: bool
     limits: IntervalMatrix | None
     caution: str = ""  # about a text that has a second reading
+    drift: bool = False
 
     @classmethod
     def read(cls, A: Any, parameters: str, values: Mapping[str, Any]) -> "Question":
@@ -99,7 +100,7 @@ class Question:
         with _blaming("limits"):
             if text := values["limits"].strip():
                 limits = limit_box(read_limits(text), system.outputs, unnamed="each")
-        return cls(system, inputs, values["constant_inputs"], limits, caution)
+        return cls(system, inputs, values["constant_inputs"], limits, caution, values["drift"])
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def tube_of(
     question: Question, start: IntervalMatrix, end: Fraction, steps: int, progress: Any = None
 ) -> Reach:
     drive = question.inputs, question.constant_inputs
-    return reach(question.system, start, end, *drive, steps, RTOL, SECONDS, progress=progress)
+    asked = question.system, start, end, *drive, steps, RTOL, SECONDS
+    return reach(*asked, drift=question.drift, progress=progress)
 
 
 def answer(
@@ -127,7 +129,8 @@ def answer(
         if question.limits is None:
             return None
         drive = question.inputs, question.constant_inputs
-        return verify(question.system, start, end, question.limits, *drive, timeout=seconds)
+        asked = question.system, start, end, question.limits, *drive
+        return verify(*asked, timeout=seconds, drift=question.drift)
 
     first = decide(GLANCE_SECONDS)
     if first is not None and first.status == "timeout":

@@ -9,11 +9,13 @@ from urllib.parse import unquote
 
 from ivexpm import IvexpmError
 from ivexpm.front.methods import REGISTRY
-from ivexpm_explorer.session.former import fits_version_1, from_version_1
+from ivexpm_explorer.session.former import fits_version_1, from_version_1, from_version_2
 from ivexpm_explorer.session.state import DIGITS, PAGES, Settings
 
 FORMAT = "ivexpm-state"
-VERSION = 2  # In 1, an empty start on Simulate was never rest, and Bounds did not follow tA.
+# In 1, an empty start on Simulate was never rest, and Bounds did not follow tA. Up to 2, drift was
+# left out of a system with inputs, outputs or limits.
+VERSION = 3
 LINK_PREFIX = "state="
 MAX_LINK_LETTERS = 8000  # what mail and chat programs can be trusted to keep whole
 MAX_LINK_BYTES = 2**20  # once expanded
@@ -29,8 +31,9 @@ FIELDS = tuple(item.name for item in fields(Settings))
 
 
 def to_json(settings: Settings) -> str:
-    """Version 1 wherever that means the same, so that an older ivexpm opens it too."""
-    version = 1 if fits_version_1(settings) else VERSION
+    """The oldest version that means the same, so that an older ivexpm opens it too."""
+    fits_version_2 = from_version_2(settings) == settings
+    version = 1 if fits_version_1(settings) else 2 if fits_version_2 else VERSION
     data = {"format": FORMAT, "version": version} | {n: getattr(settings, n) for n in FIELDS}
     return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
@@ -53,13 +56,15 @@ def from_json(text: str) -> Settings:
     if not 1 <= version <= VERSION:
         raise IvexpmError(
             f"The saved state has version {version!r:.40}, "
-            f"but this ivexpm reads versions 1 and {VERSION}."
+            f"but this ivexpm reads versions 1 to {VERSION}."
         )
     _check_fields(data)
     _mark_unnamed_lesson(data)
     settings = Settings(**data)
     _check_options(settings)
-    return from_version_1(settings) if version == 1 else settings
+    if version == VERSION:
+        return settings
+    return from_version_1(settings) if version == 1 else from_version_2(settings)
 
 
 def without_answers(settings: Settings) -> Settings:

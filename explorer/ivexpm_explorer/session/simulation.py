@@ -143,7 +143,7 @@ class Study:
     states: Sequence[str] = ()  # their names, if the user gave any
     decays: Mapping[str, bool] = field(default_factory=dict)  # whether a product proves stability
     drift: bool = False
-    is_stable_under_drift: bool = False
+    is_stable_under_drift: bool = False  # by a tube that shrinks, where `stability` found no proof
     asked: Sequence[str] = ()  # what the verdicts are about, in sentences
     is_complete: bool = False
 
@@ -180,10 +180,11 @@ class Setup:
     def sentences(self) -> list[str]:
         if (typed := self.question) is None:
             with suppress_refusal():  # A System has no unbounded entries.
-                return SystemQuestion(ivexpm.System(self.matrix)).sentences()
-            return SystemQuestion(self.matrix).sentences()
+                return SystemQuestion(ivexpm.System(self.matrix), drift=self.drift).sentences()
+            return SystemQuestion(self.matrix, drift=self.drift).sentences()
         drive = typed.inputs, typed.constant_inputs
-        return SystemQuestion(typed.system, self.start, *drive, self.end, typed.limits).sentences()
+        asked = typed.system, self.start, *drive, self.end, typed.limits
+        return SystemQuestion(*asked, drift=self.drift).sentences()
 
     def keywords(self, product: str) -> dict[str, Any]:
         if self.drift:
@@ -235,7 +236,7 @@ def set_up(settings: Settings) -> Setup:
         {"method": settings.method, **settings.options},
         refused,
         question,
-        values["drift"] and not question,
+        values["drift"],
     )
 
 
@@ -335,16 +336,19 @@ class _Work:
 
     def decide_stability(self) -> None:
         proof = ivexpm.stability(
-            self.setup.matrix, VERDICT_SECONDS, progress=lambda _: self.report(None, "Stability")
+            self.setup.matrix,
+            VERDICT_SECONDS,
+            drift=self.setup.drift,
+            progress=lambda _: self.report(None, "Stability"),
         )
-        if self.setup.drift and proof.verdict != "unstable":
+        if self.setup.drift and proof.verdict == "undecided":
             with give_up_after(VERDICT_SECONDS):
                 self.add(is_stable_under_drift=any(r.stable for r in self.found.runs.values()))
         self.add(stability=proof)
 
     def estimate_shares(self) -> None:
         A, question = self.asked.matrix, self.asked.question
-        if question or (isinstance(A, ivexpm.ParametricMatrix) and not self.asked.drift):
+        if (question or isinstance(A, ivexpm.ParametricMatrix)) and not self.asked.drift:
             with suppress_refusal(), give_up_after(SPAN_SECONDS):
                 system = question.system if question else ivexpm.System(A)
                 drive = (question.inputs, question.constant_inputs) if question else (None, False)

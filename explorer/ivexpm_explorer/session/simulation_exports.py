@@ -66,7 +66,7 @@ def _system_lines(settings: Settings, setup: Setup) -> list[str]:
     assert setup.question
     inputs, _ = spelt_inputs(values["inputs"], setup.question.system.sizes[1])
     drive = f"inputs={inputs or None!r}"
-    drive += f", constant_inputs={values['constant_inputs']!r}"
+    drive += f", constant_inputs={values['constant_inputs']!r}" + ", drift=True" * setup.drift
     lines += [
         ")",
         f"until = Fraction({str(setup.end)!r})",

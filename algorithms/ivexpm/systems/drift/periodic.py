@@ -132,6 +132,7 @@ class PeriodicSearch:
         self, jumps: Ball, members: Array, step: Fraction, multiplier: float
     ) -> UnstableSwitching | None:
         """If no multiplier exceeded 1, no power of the monodromy would have a trace above n."""
+        members = np.roll(members, -(members != np.roll(members, 1)).argmax())  # from a switch on
         power, n = running_products(jumps[members])[-1], len(self._states)
         for squarings in range(tuning.MAX_SQUARINGS):
             trace = (power[range(n), range(n)][None] @ Ball(np.ones((n, 1))))[0, 0]

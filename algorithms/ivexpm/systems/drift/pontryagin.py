@@ -71,6 +71,10 @@ class SwitchingAscent:
             rows[1:, :, :n], columns[..., : plant.size] = adjoints[:-1, :, :n], states
             rows[0, range(count), plant.size + aims[:, 1]] = 2 * aims[:, 0] - 1
             self.pool.grow(rows[is_used], columns[is_used])
+        if len(members) > 1:  # Where C and D have no say, nothing need jump at the very end.
+            last, previous = (self._rows(aims)[k, range(count)] for k in members[:2])
+            members[0] = np.where((last == previous).all(axis=1), members[1], members[0])
+            states[0, :, n:] = np.where(last[:, n:] == 0, states[1, :, n:], states[0, :, n:])
         yield [
             Schedule(self.step, starts[j, :n], members[age::-1, j], states[age::-1, j, n:])
             for j, age in enumerate(ages)

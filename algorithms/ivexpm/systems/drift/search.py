@@ -58,7 +58,7 @@ class DriftSearch:
 
     def steps(self) -> Iterator[None]:
         """Work in short steps, until the target is met or nothing helps."""
-        searches = collections.deque([self._inner_steps(), self._outer_steps()])
+        searches = collections.deque([self._outer_steps(), self._inner_steps()])
         while searches and self.is_open.any() and not self.target.is_decided(self.found):
             if next(search := searches.popleft(), "finished") != "finished":
                 searches.append(search)

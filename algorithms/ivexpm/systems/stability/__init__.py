@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR
 from typing import Any, Literal
 
+from ivexpm.arithmetic.numbers.arguments import flag
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
 from ivexpm.errors import IvexpmError
@@ -16,10 +17,12 @@ from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
 from ivexpm.search.clock import counted_effort
 from ivexpm.search.control import SearchControl
+from ivexpm.systems.drift.periodic import UnstableSwitching
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.stability.blocks import Block, Proof, diagonal_blocks
+from ivexpm.systems.stability.drifting import DriftingBlock
 from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System
 
@@ -31,6 +34,8 @@ CRITERIA = {
     "bernstein": "one is, and the characteristic polynomial's values on the imaginary axis miss 0",
     "resolvent": "one is, and bounds on the resolvent keep all eigenvalues off the imaginary axis",
     "energy": "each member has a quadratic Lyapunov function, its energy, that falls",
+    "comparison": "no member has a negative entry off its diagonal, and one weighted norm falls",
+    "polygon": "one polygon around 0 shrinks along all solutions",
     "contraction": "exp(tA) has a weighted norm below 1 at t = {time:g}",
 }
 OBSTACLES = {
@@ -40,6 +45,9 @@ OBSTACLES = {
     "cancelled": "The search was cancelled before a proof or an unstable member was found.",
     "running": "Neither a proof nor an unstable member has been found yet.",
 }
+STALLED_UNDER_DRIFT = (
+    "No switching was found that makes a solution grow, and no norm that shrinks under all members."
+)
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,8 @@ class Stability(Summarised):
         One sentence that says what was proved, or why nothing was.
     proofs : tuple of Proof
         One for each diagonal block that is proved stable; for all of them if A is.
-    witness : UnstableMember or None
+    witness : UnstableMember, UnstableSwitching or None
+        Under drift, members that are stable each may make a solution grow by acting in turn.
     growth_rate : float
         The largest real part among the eigenvalues that were computed: an estimate, and 0 if
         doubles cannot tell it from 0, or if none was computed.
@@ -74,7 +83,7 @@ class Stability(Summarised):
     verdict: Literal["stable", "unstable", "undecided"]
     reason: str
     proofs: tuple[Proof, ...]
-    witness: UnstableMember | None
+    witness: UnstableMember | UnstableSwitching | None
     growth_rate: float
     status: str
     settled: float
@@ -93,16 +102,19 @@ def stability(
     A: Any,
     timeout: float = 10.0,
     *,
+    drift: bool = False,
     progress: Callable[[Stability], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Stability:
-    """Decide whether x' = A x is stable for every member A, which is constant in time.
+    """Decide whether x' = A x is stable for every member A, constant in time unless it drifts.
 
     Parameters
     ----------
     A : matrix as for `expm`, a System, or what `System` takes: text, a tuple or a model
     timeout : float
         Seconds.
+    drift : bool
+        Let A(t) be any member at any moment, however fast it changes.
     progress : callable, optional
         Called with the result so far, about five times a second, and with the final one.
     cancel : threading.Event, optional
@@ -123,10 +135,13 @@ def stability(
     control = SearchControl(timeout, progress, cancel)
     A = System(A) if isinstance(A, str) or model_parts(A) else A
     model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
-    matrix, question = model.A if isinstance(model, System) else model, SystemQuestion(model)
+    matrix, question = (
+        model.A if isinstance(model, System) else model,
+        SystemQuestion(model, drift=flag("drift", drift)),
+    )
     if matrix.shape == (0, 0):
         raise IvexpmError("Stability needs a matrix with at least one row.")
-    search = control.set_up(lambda: _BlockByBlock(Problem.of(matrix, 1)))
+    search = control.set_up(lambda: _BlockByBlock(Problem.of(matrix, 1), question.drift))
 
     def outcome(status: str) -> Stability:
         if search is None:
@@ -146,9 +161,10 @@ def is_proved_stable(problem: Problem, rounds: int) -> bool:
 
 
 class _BlockByBlock:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, drift: bool = False) -> None:
         members, family = Members(problem), AffineFamily.of(problem)
-        self.blocks = [Block(members, family, states) for states in diagonal_blocks(problem)]
+        self.drift, kind = drift, DriftingBlock if drift and not problem.is_point else Block
+        self.blocks = [kind(members, family, states) for states in diagonal_blocks(problem)]
         self.seen: list[Block] = []
         self.members = members
 
@@ -175,16 +191,20 @@ class _BlockByBlock:
             reason = _growth(witness, _as_stored(self.members))
             return Stability("unstable", reason, proofs, witness, rate, "decided", settled)
         if len(proofs) == len(self.blocks):
-            return Stability("stable", _decay(proofs), proofs, None, rate, "decided", settled)
+            return Stability(
+                "stable", _decay(proofs, self.drift), proofs, None, rate, "decided", settled
+            )
         if status == "stalled" and any(b.growth.is_marginal and not b.proof for b in self.seen):
             status = "marginal"
-        return Stability("undecided", OBSTACLES[status], proofs, None, rate, status, settled)
+        reason = STALLED_UNDER_DRIFT if self.drift and status == "stalled" else OBSTACLES[status]
+        return Stability("undecided", reason, proofs, None, rate, status, settled)
 
 
-def _decay(proofs: tuple[Proof, ...]) -> str:
+def _decay(proofs: tuple[Proof, ...], drift: bool) -> str:
     findings = {proof.method: CRITERIA[proof.method].format(time=proof.time) for proof in proofs}
     where = f"for each of its {len(proofs)} diagonal blocks, " if len(proofs) > 1 else ""
-    return f"Every member is stable: {where}{', or '.join(findings.values())}."
+    claim = "It is stable under any drift" if drift else "Every member is stable"
+    return f"{claim}: {where}{', or '.join(findings.values())}."
 
 
 def _as_stored(members: Members) -> str:
@@ -194,7 +214,13 @@ def _as_stored(members: Members) -> str:
     return ""
 
 
-def _growth(witness: UnstableMember, proviso: str) -> str:
+def _growth(witness: UnstableMember | UnstableSwitching, proviso: str) -> str:
+    if isinstance(witness, UnstableSwitching):
+        factor = 1 + float(f"{witness.multiplier - 1:.3g}")  # so that it never shows as 1
+        return (
+            f"A solution grows if A switches among {len(witness.durations)} members in turn: by a "
+            f"factor of about {factor:.15g} in each period of {witness.period:.4g}."
+        )
     values = ", ".join(f"{name} = {value:.6g}" for name, value in witness.parameters.items())
     member = f"The member with {values}" if values else "A member"
     if witness.method == "trace":

@@ -24,7 +24,10 @@ PLACEHOLDERS = {
     "input_names": "u1",
     "outputs": "y1, y2",
 }
-OPTIONS = {"drift": "A may drift within its bounds", "constant_inputs": "Each input is constant"}
+OPTIONS = {
+    "drift": "Uncertain values may drift in time",
+    "constant_inputs": "Each input is constant",
+}
 HELP = "x′ = Ax + Bu and y = Cx + Du, in the parameters of A. A semicolon ends a row."
 
 
@@ -85,7 +88,6 @@ class Form:
             self._system.selected_index = 0
         self._was_asked, self._is_comparing = is_asked(values), is_comparing(values)
         self._comparison.selected_index = 0 if self._is_comparing else None
-        set_class(self.controls["drift"], "ivexpm-hidden", self._was_asked and not values["drift"])
 
     def offer(self, name: str, labels: Sequence[str], chosen: int) -> None:
         options = tuple((label, index) for index, label in enumerate(labels))

@@ -12,6 +12,7 @@ from ivexpm_explorer.session.text import at_least, at_most
 from ivexpm_explorer.widgets.parts import Html, Panel, set_class, styled
 
 SEEKING = "<b>Margin:</b> finding out how much wider the tolerances could be…"
+NOT_UNDER_DRIFT = "<b>Margin:</b> it is found only for values that do not drift."
 TOOLTIP = "Set every uncertain value to that of the case that fails. Undo takes that back."
 
 

@@ -25,6 +25,8 @@ def output_figure(found: Answer, index: int, since: float = 0) -> Figure:
     caption = "No run leaves the tube; some run reaches each edge of the inner band."
     if tube.status == "running":
         caption += " Still narrowing."
+    elif tube.status == "stalled" and found.question.drift:
+        caption += " Under drift the two can stay apart: the truth lies between them."
     elif not tube.converged:
         caption += " The search stopped before the two met."
     reached, others = np.append(low[known], high[known]), np.append(lower, upper)

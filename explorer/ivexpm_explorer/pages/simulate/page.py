@@ -10,7 +10,7 @@ from ivexpm import Margin, Reach, Simulation
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.simulate import sentences, solutions
 from ivexpm_explorer.pages.simulate.form import LABELS, Form
-from ivexpm_explorer.pages.simulate.margin import SEEKING, MarginLine
+from ivexpm_explorer.pages.simulate.margin import NOT_UNDER_DRIFT, SEEKING, MarginLine
 from ivexpm_explorer.pages.simulate.outputs import output_figure
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.evaluation import InputError
@@ -146,8 +146,9 @@ class SimulatePage(Page):
 
     def _seek_margin(self) -> None:
         line, settings = self.margin_line, self.state.settings
-        line.say(SEEKING if self.tolerances.rows else "")
-        if self.tolerances.rows:
+        drift = checked(self.values)[0]["drift"]
+        line.say((NOT_UNDER_DRIFT if drift else SEEKING) if self.tolerances.rows else "")
+        if self.tolerances.rows and not drift:
             self.run(
                 "margin",
                 lambda _: find_margin(settings),
@@ -207,8 +208,6 @@ class SimulatePage(Page):
         if product and wanted in found.failures:
             why = found.failures[wanted]
             messages.append(f"The {product} product is shown in place of the {wanted} one. {why}")
-        if found.answer and values["drift"]:
-            messages.append("Drift is left out: with B, C or limits, the parameters are constant.")
         answer = found.answer
         if answer and answer.question.caution:
             messages.append(answer.question.caution)

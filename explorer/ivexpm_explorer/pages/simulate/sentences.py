@@ -5,6 +5,7 @@ from html import escape
 import numpy as np
 
 from ivexpm import System, Witness
+from ivexpm.front.systems import SwitchingWitness, UnstableSwitching
 from ivexpm_explorer.pages.simulate import solutions
 from ivexpm_explorer.session.simulation import WAYS, Study
 from ivexpm_explorer.session.text import about, at_least, at_most, number_text
@@ -22,20 +23,24 @@ def _stability(found: Study) -> tuple[str, str]:
     proof = found.stability
     if proof is None:
         return "Checking stability…", ""
+    when = " once the inputs stop" if found.answer else ""
+    if isinstance(proof.witness, UnstableSwitching):
+        claim = "With drift in the right rhythm, a small push can grow without limit."
+        return (
+            f"<b>Proved unstable.</b> {claim}",
+            f"{proof.reason} {_rhythm(proof.witness)}".strip(),
+        )
     if proof.verdict == "unstable":
         values = proof.witness.parameters if proof.witness else {}
         member = escape(_listed([f"{name} ≈ {value:.4g}" for name, value in values.items()]))
         where = f"With {member}" if member else "In at least one case"
         claim = f"<b>Proved unstable.</b> {where}, a small push can grow without limit."
-    elif found.drift and found.is_stable_under_drift:
-        return "<b>Proved stable.</b> However A drifts, every motion dies away.", ""
-    elif found.drift and proof.verdict == "stable":
-        return (
-            "<b>Stability under drift is undecided.</b>",
-            "Every constant member is proved stable, but one that drifts can still resonate.",
-        )
+    elif found.drift and (proof or found.is_stable_under_drift):
+        claim = f"<b>Proved stable.</b> However A drifts, all motion dies away{when}."
+        return claim, proof.reason if proof else ""
+    elif found.drift and proof.status != "marginal":
+        claim = "<b>Stability under drift is undecided.</b>"
     elif proof.verdict == "stable":
-        when = " once the inputs stop" if found.answer else ""
         claim = f"<b>Proved stable.</b> In every case, all motion dies away{when}."
     elif proof.status == "marginal":
         claim = "<b>Stability is undecided.</b> Some motion seems neither to die away nor to grow."
@@ -44,8 +49,17 @@ def _stability(found: Study) -> tuple[str, str]:
     return claim, proof.reason
 
 
-def _signal(witness: Witness, index: int, name: str) -> str:
-    values = witness.inputs[:, index]
+def _rhythm(witness: UnstableSwitching) -> str:
+    def turn(k: int) -> str:
+        values = _listed([f"{name} = {x[k]:.4g}" for name, x in witness.drifting.items()])
+        return f"{values} for a time of {float(witness.durations[k]):.4g}"
+
+    count = len(witness.durations)
+    turns = [turn(k) for k in range(min(count, MOST_LISTED))] + ["…"] * (count > MOST_LISTED)
+    return f"Rounded: {'; then '.join(turns)}." if witness.drifting else ""
+
+
+def _signal(witness: Witness, values: np.ndarray, name: str) -> str:
     changes = np.flatnonzero(np.diff(values)) + 1
     if not changes.size:
         return f"{name} stays at {values[0]:.4g}"
@@ -60,12 +74,19 @@ def witness_text(witness: Witness, system: System) -> str:
     member = _listed([f"{name} = {value:.4g}" for name, value in witness.parameters.items()])
     pairs = zip(system.states, witness.start + 0.0, strict=True)
     start = _listed([f"{name} = {value:.4g}" for name, value in pairs])
+    signals = list(zip(system.inputs, witness.inputs.T, strict=True))
+    if isinstance(witness, SwitchingWitness) and witness.member_switches:
+        signals = [*witness.drifting.items(), *signals]
+        if not witness.drifting:
+            member += "; " * bool(member) + "the matrices switch between members"
+    elif not member:
+        member = "one member of the matrices"
     parts = [
-        member or "one member of the matrices",
+        member,
         f"it starts from {start}" if witness.start.any() else "it starts at rest",
-        *(_signal(witness, k, name) for k, name in enumerate(system.inputs[:MOST_LISTED])),
+        *(_signal(witness, values, name) for name, values in signals[:MOST_LISTED]),
     ]
-    return f"The witness, rounded: {'; '.join(parts)}."
+    return f"The witness, rounded: {'; '.join(filter(None, parts))}."
 
 
 def _limits(found: Study) -> tuple[str, str]:
@@ -95,9 +116,12 @@ def _limits(found: Study) -> tuple[str, str]:
         return (
             "<b>Proved:</b> the outputs stay within their limits up to "
             f"t&nbsp;=&nbsp;{number_text(found.end)}.",
-            f"For all parameters, starts and inputs: {spans}.",
+            f"For {'any drift, and all' if found.drift else 'all parameters,'} starts and inputs: "
+            f"{spans}.",
         )
     cause = "the time ran out" if result.status == "timeout" else "an output may touch its limit"
+    if found.drift and result.status == "stalled":
+        cause = "under drift, a limit lies between what is reached and what is proved"
     return f"<b>Undecided:</b> {cause}.", f"All that is proved: {spans}."
 
 
