@@ -50,7 +50,11 @@ class ComparisonEquation:
 
     def tube(self, start: Endpoints, step: Fraction, steps: int) -> tuple[Endpoints, Endpoints]:
         """The states at steps + 1 times, and between them, each stacked."""
-        weights, values = self._slow_directions(step), [_bounds_on(start)]
+        values = [_bounds_on(start)]
+        if steps == 1:  # A long step, which is built from many columns, would not be repaid.
+            end, peak = (self._advance(values[0], step, throughout) for throughout in (False, True))
+            return _box(np.array([*values, end])), _box(peak[None])
+        weights = self._slow_directions(step)
 
         def long_step(throughout: bool) -> LongStep:
             return LongStep(weights, self._advance(LongStep.probes(weights), step, throughout))

@@ -13,7 +13,7 @@ from ivexpm.enclosures.compartments.enclosure import (
     promising_comparisons,
     reversible_networks,
 )
-from ivexpm.enclosures.compartments.tuning import TUBE_ENTRIES, TUBE_OVERHEAD
+from ivexpm.enclosures.compartments.tuning import TUBE_EFFORT, TUBE_ENTRIES, TUBE_OVERHEAD
 from ivexpm.linalg.log_norms import directed_sum
 from ivexpm.matrices.monomials import MonomialSum
 from ivexpm.problem import Problem
@@ -22,7 +22,12 @@ Tube = tuple[Endpoints, Endpoints]
 
 
 def compartment_tube(
-    problem: Problem, start: Endpoints, steps: int, wanted: Array, drift: bool, effort: float = 0.5
+    problem: Problem,
+    start: Endpoints,
+    steps: int,
+    wanted: Array,
+    drift: bool,
+    effort: float = TUBE_EFFORT,
 ) -> Tube | None:
     """The `wanted` states, shapes (steps + 1, wanted) and (steps, wanted); a step is `time` long.
 

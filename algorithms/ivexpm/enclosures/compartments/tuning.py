@@ -26,4 +26,5 @@ SIMILAR_REPETITIONS = 1.15
 
 # A tube is left out if its long steps would handle more entries: about two seconds' worth.
 TUBE_ENTRIES = 1.5e7
+TUBE_EFFORT = 0.5  # of WORK: a tube makes two calls
 TUBE_OVERHEAD = 1e4  # NumPy's own cost of a long step, in entries

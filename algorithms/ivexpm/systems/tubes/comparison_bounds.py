@@ -7,10 +7,12 @@ import numpy as np
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.compartments.tube import compartment_tube, weighted_sums
+from ivexpm.enclosures.compartments.tuning import TUBE_EFFORT
 from ivexpm.enclosures.piecewise.tuning import FEW
 from ivexpm.linalg.structure import is_metzler
 from ivexpm.matrices.values import box_of
 from ivexpm.systems.tubes.plant import Plant
+from ivexpm.systems.tubes.tuning import FIRST_EFFORT
 
 
 def first_bounds(plant: Plant) -> Array:
@@ -22,13 +24,15 @@ def first_bounds(plant: Plant) -> Array:
     if (
         family
         and len(family.parameters) > FEW
-        and (bounds := bounds_by_comparison(plant, 1)) is not None
+        and (bounds := bounds_by_comparison(plant, 1, effort=FIRST_EFFORT)) is not None
     ):
         return bounds[:, 1:2]
     return np.full((2, 1, plant.outputs), np.inf)
 
 
-def bounds_by_comparison(plant: Plant, steps: int, drift: bool = False) -> Array | None:
+def bounds_by_comparison(
+    plant: Plant, steps: int, drift: bool = False, effort: float = TUBE_EFFORT
+) -> Array | None:
     """Upper bounds on -y and on y, at the steps and between them in turn.
 
     If [A B; 0 0] is Metzler, each state is greatest for inputs that stay at their upper ends.
@@ -44,7 +48,7 @@ def bounds_by_comparison(plant: Plant, steps: int, drift: bool = False) -> Array
     if len(plant.varying) and not is_metzler(dynamics.matrix.lower):
         return None
     one_step = replace(dynamics, time=plant.until / steps)
-    if not (tube := compartment_tube(one_step, plant.data[kept], steps, wanted, drift)):
+    if not (tube := compartment_tube(one_step, plant.data[kept], steps, wanted, drift, effort)):
         return None
     bounds = np.empty((2, 2 * steps + 1, plant.outputs))
     for first, states in enumerate(tube):

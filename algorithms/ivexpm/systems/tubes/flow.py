@@ -32,7 +32,9 @@ from ivexpm.search.boxes import Box
 from ivexpm.systems.tubes.plant import Plant
 from ivexpm.systems.tubes.sensitivities import Sensitivities
 from ivexpm.systems.tubes.tuning import (
+    AFRESH_PERIOD,
     CHAIN_SIZE,
+    LARGE_SIZE,
     LONG_POINT_STEP_BITS,
     LONG_STEP_BITS,
     MAX_COST,
@@ -47,7 +49,7 @@ from ivexpm.systems.tubes.tuning import (
 class Flow:
     """The horizon has `ticks` ticks. `accuracy` is what the last products aim at, relatively.
 
-    With `afresh`, each exponential is enclosed by "auto" and not as the square of the one before.
+    With `afresh`, exponentials are enclosed by "auto" and not as the square of the one before.
     With `sensitivities`, products keep only the terms that matter to the outputs.
     """
 
@@ -72,6 +74,8 @@ class Flow:
         else:
             whole = Polynomial.without_variables(ball_of(plant.whole.matrix), effort)
         self.a, self.c = whole[: plant.size, : plant.size], whole[plant.size :, : plant.size]
+        is_large_point = plant.size > LARGE_SIZE and not plant.is_uncertain
+        self._afresh_period = AFRESH_PERIOD if is_large_point else 1
         self._powers: list[Polynomial] = []
         self._growths: list[Array] = []
         self._derivatives: dict[int, Polynomial] = {}
@@ -114,7 +118,7 @@ class Flow:
     def power(self, level: int) -> Polynomial:
         """exp(2^level ticks Â)."""
         while (known := len(self._powers)) <= level:
-            if self.afresh:
+            if self.afresh and known % self._afresh_period == 0:
                 problem = replace(self.plant.dynamics, time=self.tick * 2**known)
                 value = ball_of(enclose(problem, "auto", {}, is_brief=True)[0])
                 if not np.isfinite(value.rad).all():

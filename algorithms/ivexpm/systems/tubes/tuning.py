@@ -15,6 +15,7 @@ ROW_WORK = 1e3  # charged for one output at one time
 RANGE_PRODUCTS = 8  # the ranges of a whole sweep may cost this many of the largest products
 ROW_PRODUCTS = 8  # and the rows of the whole horizon this many
 RANGE_STEPS = 1000  # with more reported steps, the work for the ranges grows in proportion
+FIRST_EFFORT = 0.05  # of the comparison equation's usual work, for bounds before any search
 SUPERPOSITION_WORK = 2e9  # for the responses to single data; the rest is for finding a violation
 
 FIRST_PRODUCT_WORK = 6e7  # in `verify`: a miss then costs a second, and few margins need more
@@ -72,6 +73,8 @@ REJECTED_EXCESS = 4  # a stretch is done again once halving its steps would not 
 MAX_LEVEL_CHANGE = 5  # at once: the step may then grow to all the time of a first stretch
 STIFF_LOG_NORM = 24  # of tA: from here on, rounding 1 + ha to a double costs a slow rate digits
 CHAIN_SIZE = 32  # states, up to which a series is cheaply made long enough to pass through all
+LARGE_SIZE = 64  # states, from which on "auto" takes as long as dozens of squarings
+AFRESH_PERIOD = 3  # levels of a large point matrix: two squarings cost about two of its digits
 NEAR_ONE = 2.0**-8  # a diagonal entry further from 1 loses little when it is stored whole
 LONG_STEP_BITS = 2  # of hA, from which on its square would magnify a polynomial's remainder
 LONG_POINT_STEP_BITS = 5  # the same where the remainders are only rounding
