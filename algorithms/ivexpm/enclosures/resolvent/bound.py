@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 
 from ivexpm.arithmetic.sets.diagonal_scaling import scaled_box
@@ -14,7 +16,7 @@ from ivexpm.enclosures.resolvent.plan import ContourPlan
 from ivexpm.enclosures.resolvent.scalings import OutOfWork, Work
 from ivexpm.enclosures.resolvent.schur import SchurForm
 from ivexpm.enclosures.resolvent.segments import Segments, batches
-from ivexpm.enclosures.resolvent.tuning import CLEARANCES, PROOF_WORK, SETUP_POINTS
+from ivexpm.enclosures.resolvent.tuning import CLEARANCES, PROOF_WORK, SETUP_POINTS, WORK_PER_CORNER
 from ivexpm.linalg.solve import NotRegular
 
 MAX_REACH = 0.9  # the series in `integral.py` need less than 1
@@ -22,22 +24,22 @@ MAX_REACH = 0.9  # the series in `integral.py` need less than 1
 
 def deviation(family: FractionalForm, work: Work) -> Endpoints | None:
     """Enclose exp(A) - exp(family.a.mid) for each member A; None if that fails."""
-    try:
-        work.charge(SETUP_POINTS * PROOF_WORK, sum(family.b.shape))
+    size = sum(family.b.shape)
+    with contextlib.suppress(OutOfWork, NotRegular, np.linalg.LinAlgError):
+        work.charge(SETUP_POINTS * PROOF_WORK, size)
         units = path.balancing_units(family)
         family = family.in_units(units)
         members = path.extreme_members(family)
         regions = path.eigenvalue_regions(members)
         for clearance in CLEARANCES:
-            if (corners := path.contour(regions, clearance)) is None:
+            corners = path.contour(regions, clearance)
+            if corners is None or Work.of(WORK_PER_CORNER * len(corners), size) > work.left:
                 continue
             basis = path.near_normal_basis(members, Segments.between(corners).middles.mid)
             schur = SchurForm.of(family, basis)
             plan = ContourPlan(schur.family, corners, work)
             if plan.refine(clearance / 2) and (found := _integral(schur, plan)):
                 return scaled_box(found, 1 / units)
-    except (OutOfWork, NotRegular, np.linalg.LinAlgError):
-        pass
     return None
 
 

@@ -16,6 +16,7 @@ MAX_WORK = 8e9  # enough for 40 states and 80 channels
 PIECES_WORK = 2e9  # for halving the box, once there is a bound
 PROOF_WORK, PLAN_WORK, NEWTON_WORK, OVERHEAD = 3.5, 1.0, 1.5, 24
 PIECE_WORK = 6e7  # what Python itself costs on a piece, however small
+WORK_PER_CORNER = 30.0  # of a first contour, until the proof is done
 SETUP_POINTS = 60  # whose work a piece's form, contour and nominal exponential cost
 WORTH_HALVING = 3.0  # times the sampled width: on small pieces the bound is still about twice it
 LEAST_GAIN = 0.93  # a halving that leaves more of the width is the last
@@ -23,7 +24,7 @@ USELESS, PATIENCE = 10.0, 4  # beyond so many times WORTH_HALVING, it takes so m
 REPEAT_WEIGHT = 3.0  # of an atom in several channels, whose link only halving restores
 
 # The contour. At a distance d from a pole, the integrand is about exp(d) / d, least near 1.
-CLEARANCES = (0.8, 2.5)  # the second needs fewer points, and is tried if the first needs too many
+CLEARANCES = (0.8, 2.0, 3.5)  # a later one needs fewer points, and serves where work is short
 CLEARANCE_GROWTH = 0.35  # with the depth below the slowest mode, where the exponential is small
 SHALLOW = 2.0  # the depth from which it grows
 NEGLIGIBLE_DEPTH = 14.0  # exp(-14) is a millionth
