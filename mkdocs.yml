@@ -47,6 +47,7 @@ nav:
   - For engineers:
       - simulate.md
       - systems.md
+      - feedback.md
       - library.md
   - For contributors:
       - architecture.md
