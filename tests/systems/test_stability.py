@@ -208,3 +208,10 @@ def test_cancellation_in_a_cell_hides_no_verdict():
 def test_a_witness_in_a_disc_says_so():
     assert "fills its disc" in stability(parse("[-2,-1]+[-5,5]i")).reason
     assert stability(parse("[-1,1]")).reason.startswith("A member is unstable: ")
+
+
+def test_undecided_says_why_and_what_would_help():
+    reason = stability(parse("0 1; -1 -c; c = [0, 1]")).reason
+    assert "One such has c = 0." in reason and "keep the ranges clear" in reason
+    late = stability(parse(MASSES + "; c = 1e-6 ± 20%"), timeout=0)
+    assert late.status == "timeout" and "raise the timeout" in late.reason

@@ -23,6 +23,7 @@ from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.stability.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.stability.drifting import DriftingBlock
+from ivexpm.systems.stability.obstacles import why_undecided
 from ivexpm.systems.stability.unstable import UnstableMember
 from ivexpm.systems.system import System
 
@@ -33,21 +34,12 @@ CRITERIA = {
     "subdivision": "each part of the uncertainties has a norm that shrinks or passes Routh's test",
     "bernstein": "one is, and the characteristic polynomial's values on the imaginary axis miss 0",
     "resolvent": "one is, and bounds on the resolvent keep all eigenvalues off the imaginary axis",
+    "vertices": "one is, and Lyapunov's inequality at the vertices allows no imaginary eigenvalue",
     "energy": "each member has a quadratic Lyapunov function, its energy, that falls",
     "comparison": "no member has a negative entry off its diagonal, and one weighted norm falls",
     "polygon": "one polygon around 0 shrinks along all solutions",
     "contraction": "exp(tA) has a weighted norm below 1 at t = {time:g}",
 }
-OBSTACLES = {
-    "marginal": "A member has an eigenvalue too near the imaginary axis to prove either verdict.",
-    "stalled": "No unstable member was found, and no criterion covers all members.",
-    "timeout": "The time ran out before a proof or an unstable member was found.",
-    "cancelled": "The search was cancelled before a proof or an unstable member was found.",
-    "running": "Neither a proof nor an unstable member has been found yet.",
-}
-STALLED_UNDER_DRIFT = (
-    "No switching was found that makes a solution grow, and no norm that shrinks under all members."
-)
 
 
 @dataclass(frozen=True)
@@ -63,7 +55,7 @@ class Stability(Summarised):
         solution grows exponentially. "undecided": neither was proved. The members are those of A
         as it is stored: complex entries are discs.
     reason : str
-        One sentence that says what was proved, or why nothing was.
+        What was proved, or why nothing was and what would help.
     proofs : tuple of Proof
         One for each diagonal block that is proved stable; for all of them if A is.
     witness : UnstableMember, UnstableSwitching or None
@@ -145,7 +137,9 @@ def stability(
 
     def outcome(status: str) -> Stability:
         if search is None:
-            return Stability("undecided", OBSTACLES[status], (), None, 0.0, status, 0.0, question)
+            return Stability(
+                "undecided", why_undecided(status, [], drift), (), None, 0.0, status, 0.0, question
+            )
         return replace(search.result(status), question=question)
 
     return control.run(search.steps(), outcome) if search else control.give_up(outcome)
@@ -196,7 +190,7 @@ class _BlockByBlock:
             )
         if status == "stalled" and any(b.growth.is_marginal and not b.proof for b in self.seen):
             status = "marginal"
-        reason = STALLED_UNDER_DRIFT if self.drift and status == "stalled" else OBSTACLES[status]
+        reason = why_undecided(status, [b for b in self.seen if not b.proof], self.drift)
         return Stability("undecided", reason, proofs, None, rate, status, settled)
 
 

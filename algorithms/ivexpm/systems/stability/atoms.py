@@ -88,6 +88,12 @@ class AtomFamily:
         moved = [k for k, function in self.functions.items() if atom in function.parameters]
         return [self.sum.links.narrowed(half, moved) for half in (below, above)]
 
+    def shared_out(self, box: Endpoints, powers: Array, scores: Array) -> Array:
+        """From monomials' scores to their atoms', by how much each atom moves each monomial."""
+        atoms = box.ball()
+        shares = np.abs(powers) * np.nan_to_num(atoms.rad / atoms.magnitude())
+        return np.asarray(scores @ np.nan_to_num(shares / shares.sum(axis=1, keepdims=True)))
+
     def share(self, box: Endpoints) -> float:
         """About the share of the members that lie in the box."""
         shares = np.nan_to_num((box.upper - box.lower) / self.widths, nan=1.0)

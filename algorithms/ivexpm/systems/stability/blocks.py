@@ -1,4 +1,4 @@
-"""Decide one diagonal block: by a common norm, piece by piece, or by an exponential."""
+"""Decide one diagonal block: by a common norm, or else by searches that take turns."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,7 +14,6 @@ from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.energy.bound import energy_bound
 from ivexpm.enclosures.energy.tuning import MAX_STATES
 from ivexpm.enclosures.members import Members
-from ivexpm.enclosures.piecewise.tuning import MAX_VARIABLES
 from ivexpm.enclosures.pipeline import enclose
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint
@@ -29,6 +28,8 @@ from ivexpm.systems.stability.atoms import AtomFamily, block_of
 from ivexpm.systems.stability.common_norm import common_norm
 from ivexpm.systems.stability.exclusion import ZeroExclusion
 from ivexpm.systems.stability.moving_basis import is_dominant_in_moving_basis
+from ivexpm.systems.stability.pieces import Pieces
+from ivexpm.systems.stability.resolvents import Resolvents
 from ivexpm.systems.stability.routh import passes_routh
 from ivexpm.systems.stability.tuning import (
     BATCH_ENTRIES,
@@ -39,6 +40,7 @@ from ivexpm.systems.stability.tuning import (
     MAX_ROUTH_SIZE,
     MAX_SPARSE_ROUTH_SIZE,
     NORM_BATCH,
+    PROGRESS_BONUS,
     ROUNDS_IF_MARGINAL,
     ROUTH_BATCH,
     TIME_CONSTANTS,
@@ -46,6 +48,7 @@ from ivexpm.systems.stability.tuning import (
 )
 from ivexpm.systems.stability.unstable import GrowthSearch, UnstableMember
 from ivexpm.systems.stability.value_sets import ValueSets
+from ivexpm.systems.stability.vertex_inequalities import VertexInequalities
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class Proof:
         "bernstein": one member is stable, and on each of the `pieces` the Bernstein expansion of
         the characteristic polynomial shows that it has no imaginary root.
         "resolvent": the same, shown by bounds on (iωI - A)⁻¹ with D and G scalings.
+        "vertices": the same, shown by Lyapunov's inequality at the vertices of each piece.
         "energy": a quadratic form that depends on the member falls along its solutions.
         "contraction": exp(time A) has a weighted norm below 1.
     """
@@ -106,8 +110,10 @@ class Block:
         pieces = self._subdivide()
         first = ROUNDS_IF_MARGINAL if self.growth.is_marginal else FIRST_ROUNDS
         yield from itertools.islice(pieces, first)
-        searches = {
+        searches: dict[str, Iterator[float | None]] = {
             "value sets": self._exclude_zero(ValueSets),
+            "resolvents": self._exclude_zero(Resolvents),
+            "vertices": self._exclude_zero(VertexInequalities),
             "pieces": pieces,
             "energy": self._try_energy(),
             "exponentials": self._try_exponentials(),
@@ -120,10 +126,11 @@ class Block:
                 return
             name, start = min(spent, key=spent.__getitem__), clock.cpu_time()
             checkpoint()  # so that each turn counts as effort
-            if next(searches[name], "end") == "end":
+            try:
+                share = TURNS[name][0] * (1 + PROGRESS_BONUS * (next(searches[name]) or 0))
+                spent[name] += (clock.cpu_time() - start) / share
+            except StopIteration:
                 del spent[name]
-            else:
-                spent[name] += (clock.cpu_time() - start) / TURNS[name][0]
             self.witness = self.witness or self.growth.witness()
             yield
         if not (self.proof or self.witness):
@@ -143,26 +150,27 @@ class Block:
         return whole and block_of(whole, self.states, self.growth.factors)
 
     @cached_property
-    def _atoms(self) -> AtomFamily | None:
+    def atoms(self) -> AtomFamily | None:
         """None unless zero exclusion can start from the central member."""
-        if not self._monomials:
-            return None
         members, n = self.members, len(self.states)
+        if not (atoms := self._monomials and AtomFamily.of(members, self.states, self._monomials)):
+            return None
         centre = members.matrices(members.at(np.zeros((1, members.count))))[0]
         centre = centre[np.ix_(self.states, self.states)] * Ball(self.growth.factors)
         slopes = Ball(np.zeros((0, n, n)))
         is_stable = common_norm(AffineFamily(centre, slopes)) or (
             n <= MAX_SPARSE_ROUTH_SIZE and passes_routh(centre[None], slopes[None])[0]
         )
-        return AtomFamily.of(members, self.states, self._monomials) if is_stable else None
+        return atoms if is_stable else None
 
-    def _exclude_zero(self, test: type[ZeroExclusion]) -> Iterator[None]:
-        if not self._atoms:
+    def _exclude_zero(self, test: type[ZeroExclusion]) -> Iterator[float]:
+        """Yields the share of the members that it has covered."""
+        if not self.atoms:
             return
-        search = test(self._atoms, self.growth)
+        search = test(self.atoms, self.growth)
         for _ in search.steps():
             self.covered = max(self.covered, search.covered)
-            yield
+            yield search.covered
         if search.is_proved:
             self._prove(search.method, search.pieces)
 
@@ -197,7 +205,7 @@ class Block:
 
     def _subdivide(self) -> Iterator[None]:
         """Halve the pieces that fail. Their centres are candidates for a witness, too."""
-        pieces = _Pieces(self.members, self.states, self.growth.factors)
+        pieces = Pieces(self.members, self.states, self.growth.factors)
         n = len(self.states)
         is_sparse = np.count_nonzero(self.family.centre.size + self.family.spread) <= 2 * n
         by_routh = n <= (MAX_SPARSE_ROUTH_SIZE if is_sparse else MAX_ROUTH_SIZE)
@@ -231,66 +239,3 @@ class Block:
                 halves = pieces.halves(failed, centres[~passed], slopes[~passed], by_routh)
                 waiting = np.concatenate([waiting, *halves[np.argsort(rates)].swapaxes(0, 1)])
             yield
-
-
-class _Pieces:
-    """Boxes of the block's uncertainties, as rows (centres, radii) within [-1, 1]."""
-
-    def __init__(self, members: Members, states: Array, factors: Array) -> None:
-        self.members, self.factors = members, Ball(factors)
-        self.rows, self.columns = np.ix_(states, states)
-        n, problem = members.size, members.problem
-        shared = members.shared[:, self.rows, self.columns]
-        # What each parameter moves, also through formulas. It only guides the halving.
-        moved = np.abs(problem.generators[:, self.rows, self.columns])
-        is_used = np.asarray(shared.any(axis=(1, 2)))
-        for (i, j), formula in (problem.nonlinear.formulas if problem.nonlinear else {}).items():
-            if i in states and j in states:
-                is_used[used := list(formula.parameters)] = True
-                # Where a slope is 0, the formula's curvature is in the radius of the centre.
-                place = np.searchsorted(states, i), np.searchsorted(states, j)
-                curvature = problem.center.rad[i, j] / max(len(used), 1)
-                moved[used, *place] = np.maximum(moved[used, *place], curvature)
-        self.parameters = np.flatnonzero(is_used)
-        rows, columns = np.divmod(members.entries, n)
-        own = np.flatnonzero(np.isin(rows, states) & np.isin(columns, states))
-        self.are_all = len(own) + len(self.parameters) <= MAX_VARIABLES
-        own = own if self.are_all and not members.is_complex else own[:0]
-        centre = problem.linear_part.center
-        radii, entries = centre.rad[self.rows, self.columns], np.zeros((len(own), *factors.shape))
-        place = np.searchsorted(states, rows[own]), np.searchsorted(states, columns[own])
-        entries[np.arange(len(own)), *place], radii[place] = radii[place], 0
-        self.base = Ball(centre.mid[self.rows, self.columns], radii)
-        self.slopes = np.concatenate([shared[self.parameters], entries])
-        self.moved = np.concatenate([moved[self.parameters], entries]) * factors
-        self.places = np.concatenate([self.parameters, members.own.start + own])
-        self.count = len(self.places)
-
-    def points(self, boxes: Array, part: int = 0) -> Array:
-        points = np.zeros((len(boxes), self.members.count))
-        points[:, self.places] = boxes[:, part]
-        return points
-
-    def families(self, boxes: Array) -> tuple[Ball, Ball]:
-        shape = (len(boxes), *self.base.shape)
-        centres = Ball(np.zeros(shape)) + self.base
-        if self.count:
-            shift = Ball(boxes[:, 0]) @ Ball(self.slopes.reshape(self.count, -1))
-            centres += Ball(shift.mid.reshape(shape), shift.rad.reshape(shape))
-        if nonlinear := self.members.problem.nonlinear:
-            thetas = Ball(self.points(boxes), self.points(boxes, 1))[:, : self.members.own.start]
-            centres += nonlinear.formula_values(thetas)[:, self.rows, self.columns]
-        slopes = Ball(self.slopes) * Ball(boxes[:, 1, :, None, None])
-        return centres * self.factors, slopes * self.factors
-
-    def halves(self, boxes: Array, centres: Ball, slopes: Ball, by_routh: bool) -> Array:
-        """Shape (boxes, 2, 2, count). Routh's test feels relative changes, a norm absolute ones."""
-        radii, sizes = boxes[:, 1], centres.size + centres.rad + slopes.size.sum(axis=1)
-        sizes = sizes if by_routh else np.ones(sizes.shape)
-        shares = np.nan_to_num(self.moved / sizes[:, None], posinf=0).max(axis=(2, 3)) * radii
-        period = 3 if by_routh else 12  # Now and then cut the longest side, so that all shrink.
-        is_plain_turn = (np.log2(radii).sum(axis=1) % period == 1) | ~shares.any(axis=1)
-        axes = np.where(is_plain_turn, radii.argmax(axis=1), shares.argmax(axis=1))
-        step = np.where(np.arange(self.count) == axes[:, None], radii / 2, 0.0)
-        sides = [np.stack([boxes[:, 0] + side * step, radii - step], axis=1) for side in (-1, 1)]
-        return np.stack(sides, axis=1)

@@ -30,7 +30,7 @@ class ZeroExclusion(ABC):
 
     def __init__(self, family: AtomFamily, growth: GrowthSearch) -> None:
         self.family, self.growth = family, growth
-        self.is_proved, self.fits = False, True
+        self.is_proved = False
         self.pieces, self.covered = 0, 0.0
 
     @abstractmethod
@@ -42,8 +42,7 @@ class ZeroExclusion(ABC):
         """None only if no member in the box has an eigenvalue iω with ω in one of the bands."""
 
     def steps(self) -> Iterator[None]:
-        self.fits = yield from self.prepare()
-        if not self.fits:
+        if not (yield from self.prepare()):
             return
         family = self.family
         waiting = [(family.sum.atoms, self._first_bands())]

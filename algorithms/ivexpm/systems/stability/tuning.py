@@ -20,8 +20,10 @@ TURNS = {
     "pieces": (0.15, 0.05),
     "energy": (1.0, 0.25),  # one long step, like each exponential
     "resolvents": (1.0, 0.15),
+    "vertices": (1.0, 0.4),
     "exponentials": (0.3, 1.5),
 }
+PROGRESS_BONUS = 8  # a search's share grows by so many times the part that it has covered
 
 # The characteristic polynomial.
 MAX_COEFFICIENTS = 2**21  # 32 MB with their radii; 16 parameters of rank one in 31 states
@@ -35,7 +37,17 @@ FIRST_BAND_RATIO, MAX_FIRST_BANDS = 2.0, 80  # a band's ends; the lowest band ta
 BAND_ROUNDS = 12  # of halving the bands in one box
 MAX_BANDS = 400  # that are halved at once; with more in doubt, the box is too large
 VALUES_AT_ONCE = 2**15  # of control polynomials, so that they stay in the cache
+POINTS_AT_ONCE = 24  # frequencies whose scalings are sought together
+MIN_BAND = 1e-9  # of its frequency: a band is cut no further
 WIDTH_POWER = 0.25  # of a side's share of its first length, which weights its score
+
+# Lyapunov's inequality at the vertices.
+MAX_VERTEX_ENTRIES = 2**21  # in all its matrices: 12 monomials in 11 states
+NEW_VERTICES = 12  # the worst ones join the descent after each round
+DESCENT_STEPS = 60  # of L-BFGS in a round
+LEAST_DESCENT = 0.8  # a round that leaves more of the loss is the last, and the box is halved
+VERTEX_MARGIN = 1e-3  # below 0, for the proof's rounding; the descent aims at -1
+VERTICES_AT_ONCE = 128  # in the proof, to keep its steps short
 
 # Bisection.
 ROUTH_BATCH = 512  # pieces a round: Routh's test takes them all at once

@@ -195,6 +195,12 @@ class GrowthSearch:
         own = -np.angle(own) / np.pi if members.is_complex else np.sign(own.real)
         return np.nan_to_num(np.concatenate([np.sign(shared), own]))
 
+    def parameters(self) -> dict[str, float]:
+        """About the named parameters' values at the best member."""
+        family, x = self.members.problem.family, self.members.at(self.point[None])[0]
+        pairs = zip((family.parameters if family else {}).items(), x.real.tolist(), strict=False)
+        return {name: (1 - v) / 2 * low + (1 + v) / 2 * high for (name, (low, high)), v in pairs}
+
     def witness(self) -> UnstableMember | None:
         """Prove the best member unstable, unless one much like it has been tried."""
         if not self.rate > max(self.noise, 2 * self._refuted):
@@ -208,10 +214,7 @@ class GrowthSearch:
         if not np.isfinite(block.rad).all():
             return None
         unit, values = float(self.factors[0, 0]), np.linalg.eigvals(block.mid)
-        ranges = members.problem.family.parameters if members.problem.family else {}
-        pairs = zip(ranges.items(), x[0].real.tolist(), strict=False)
-        named = {name: (1 - v) / 2 * low + (1 + v) / 2 * high for (name, (low, high)), v in pairs}
-        about = as_matrix(member), named, complex(values[values.real.argmax()]) / unit
+        about = as_matrix(member), self.parameters(), complex(values[values.real.argmax()]) / unit
         if (bound := _least_growth(block) / unit) > 1e-300:
             return UnstableMember(*about, "gershgorin", bound)
         if large := _large_trace(as_matrix(block), self.rate * unit):

@@ -57,8 +57,7 @@ class ValueSets(ZeroExclusion):
         shape = self.coefficients.shape[:-1]
         scores = np.zeros(len(box.lower))
         x, y = _values(controls.mid, np.unique(frequencies))[:2]
-        for values in zip(x, y, strict=True):
-            scores[self.atoms] += _turns(np.array(values), shape)
+        scores[self.atoms] = sum(_turns(values, shape) for values in x + 1j * y)
         return Doubt(bands, scores)
 
 
@@ -116,9 +115,6 @@ def _is_positive(controls: Ball, bands: Array, directions: Array) -> Array:
 
 
 def _turns(values: Array, shape: tuple[int, ...]) -> Array:
-    """How far each atom turns the values round 0, in a plane in which they are spread evenly."""
-    values = np.nan_to_num(values / np.hypot(*values))
-    spreads, axes = np.linalg.eigh(values @ values.T)
-    x, y = (axes / np.sqrt(np.maximum(spreads, 1e-24))).T @ values
-    z = np.nan_to_num((x + 1j * y) / np.hypot(x, y)).reshape(shape)
+    """About the mean angle by which each atom turns the values round 0."""
+    z = np.nan_to_num(values / np.abs(values)).reshape(shape)
     return np.array([np.abs(z.take(0, k) - z.take(-1, k)).mean() for k in range(len(shape))])
