@@ -132,7 +132,7 @@ def question_of(model: Model) -> tuple[Response, float, Callable[[float], dict[s
 def limits(seed: int) -> Line:
     model = model_of(seed)
     response, peak, arguments = question_of(model)
-    ask = partial(timed, ivexpm.verify, ivexpm.System(model.system_text))
+    ask = partial(timed, ivexpm.verify, ivexpm.System(response.system_text))
     return f"{model.name} {response.kind}", [
         # A violation above the sampled peak only shows that the samples missed the true one.
         decided(ABOVE, None, *ask(**arguments((1 + LIMIT_GAP) * peak))),
@@ -169,8 +169,8 @@ def stability(seed: int) -> Line:
 def margins(seed: int) -> Line:
     model, answers = model_of(seed), []
 
-    def ask(row: str, sampled: float | None, **arguments: Any) -> None:
-        result, seconds = timed(ivexpm.margin, ivexpm.System(model.system_text), **arguments)
+    def ask(row: str, sampled: float | None, system: str, **arguments: Any) -> None:
+        result, seconds = timed(ivexpm.margin, ivexpm.System(system), **arguments)
         is_closed = result.status == "converged"
         text = f"[{result.lower:.4g}, {result.upper:.4g}]"
         text += f" sampled {sampled:.4g}" if sampled else ""
@@ -179,12 +179,17 @@ def margins(seed: int) -> Line:
         answers.append(Answer(row, text, is_closed, is_false, seconds))
 
     if model.parameters <= FEW and (sampled := stability_margin(model)):
-        ask(STABLE_MARGIN, sampled)
+        ask(STABLE_MARGIN, sampled, model.system_text)
     if model.parameters <= FEW and not is_spare(seed):
         response, peak, arguments = question_of(model)
         limit = (1 + LIMIT_GAP) * peak
         sampled = sampled_margin(lambda x: response(x) / limit - 1, response.members, PEAK_SAMPLES)
-        ask(LIMIT_MARGIN if sampled else OPEN_MARGIN, sampled, **arguments(limit))
+        ask(
+            LIMIT_MARGIN if sampled else OPEN_MARGIN,
+            sampled,
+            response.system_text,
+            **arguments(limit),
+        )
     return model.name, answers
 
 

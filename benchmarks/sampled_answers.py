@@ -5,6 +5,7 @@ A member reaches each value, so the true peak is no lower and the true margin no
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import scipy.linalg
@@ -31,10 +32,14 @@ class Response:
         self.members = Members("; ".join([*rows, " ".join("0" * (n + 1))]) + "\n" + definitions)
         self.kind, self.output = kind, model.output_row.split().index("1")
         nominal = self.members.nominal()[:n, :n]
-        # A free response that starts in the output itself would mostly peak at t = 0.
         pushed = next(k for k, cell in enumerate(column) if cell != "0")
+        moved = np.flatnonzero(np.linalg.matrix_power((nominal != 0) + np.eye(n), n)[:, pushed])
+        self.output = self.output if self.output in moved else int(moved[-1])  # or else y = 0
+        row = " ".join(str(int(k == self.output)) for k in range(n))
+        self.system_text = replace(model, output_row=row).system_text
+        # A free response that starts in the output itself would mostly peak at t = 0.
         feeds = np.abs(nominal[self.output]) * (np.arange(n) != self.output)
-        self.pushed = int(feeds.argmax()) if pushed == self.output else pushed
+        self.pushed = int(feeds.argmax()) if pushed == self.output and feeds.any() else pushed
         self.start = np.eye(n)[self.pushed] * (kind == "free")
         self.inputs = {"free": 0, "step": 1, "varying": "[-1, 1]"}[kind]
         modes, ends = np.linalg.eigvals(nominal), [float(model.t)]

@@ -79,6 +79,11 @@ def test_known_margins_of_stability(model, exact):
     assert bool(found) == (exact > 1)
 
 
+def test_tolerances_that_are_just_safe_are_proved_so():
+    found = margin("0 1 0; 0 0 1; -1-K -3 -3; K = 5 ± 2.99")
+    assert found and found.lower == 1 < found.upper < 1.004
+
+
 def test_rtol():
     assert_brackets(margin(LOOP, rtol=1e-6), 3, 1e-6)
 

@@ -83,6 +83,10 @@ class MarginSearch:
         yield
         if self.nominal:
             yield from self._close_in(boundary, estimate)
+        # Whether the tolerances as given are safe is worth one more proof.
+        is_near_one = self.is_closed and self.lower < 1 < self.upper
+        if is_near_one and self._ask(tolerances.matrices, tuning.BLIND_SHARE, self.question.drift):
+            self.lower = 1.0
 
     def _boundary(self, measure: excess.Excess) -> Boundary:
         return Boundary(self.tolerances, measure, self.rtol * tuning.OVERSHOOTS[0] / 4)
@@ -124,9 +128,10 @@ class MarginSearch:
             self.failure = Failure(self.tolerances.factor_of(point), values, named)
 
     def _close_in(self, boundary: Boundary, estimate: float | None) -> Iterator[None]:
-        """Try the factor that would close the gap. Where that is no good guess, bisect.
+        """After one easy factor, try the one that would close the gap. If that fails, bisect.
 
-        Factors that stay undecided form a band, and the bisection goes on at both its ends.
+        The easy one leaves a result in case the time runs out. Factors that stay undecided form
+        a band, and the bisection goes on at both its ends.
         """
         is_guessed = not self.question.drift  # The estimates know constant members only.
         band: list[float] = []
@@ -144,7 +149,7 @@ class MarginSearch:
             gaps = [(self.lower, min(band, default=top))]
             gaps += [(max(band), top)] if band and not is_guessed else []
             gaps = [(a, b) for a, b in gaps if a < (1 - self.rtol) * b > tuning.SMALLEST_FACTOR]
-            if is_guessed and goal < min(band, default=math.inf):
+            if is_guessed and self.lower and goal < min(band, default=math.inf):
                 factor, share = goal, tuning.BOLD_SHARE
             elif gaps:
                 turn += 1

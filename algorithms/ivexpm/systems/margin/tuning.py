@@ -22,8 +22,8 @@ DEAD = 20  # time constants, after which a mode sets no step size
 # most of `rtol` to the proof, which is the dearer side.
 OVERSHOOTS = (1 / 32, 1 / 4, 2, 16)
 WITNESS_SHARE = 0.15  # of the time left, for one member
-BOLD_SHARE = 0.75  # for the proof that would close the gap; the rest still gives a lower bound
-CAUTIOUS_SHARE = 0.5  # for each proof of the bisection after that
+BOLD_SHARE = 0.85  # for the proof that would close the gap; the rest can still raise `lower`
+CAUTIOUS_SHARE = 0.5  # for the easy proof before it, and each of the bisection after it
 BLIND_SHARE = 0.2  # without an estimate, as under drift, which takes about ten proofs
 PATIENCE = 30.0  # seconds for one proof under a long timeout. It doubles when all else is tried
 SMALLEST_FACTOR = 1e-9  # below which the bisection gives up
