@@ -98,7 +98,7 @@ def published_cases() -> list[dict[str, Any]]:
     cases = json.loads(CASES.read_text("utf-8"))
     platoon = next(case for case in cases if case["name"] == "platoon-switching")
     tighter = platoon["arguments"] | {"limits": [-42, None]}
-    load = {"x0": 0, "until": "0.01", "inputs": [9900, 10100], "limits": [None, 74]}
+    load = {"x0": 0, "until": Fraction("0.01"), "inputs": [9900, 10100], "limits": [None, 74]}
     return [
         *cases,
         platoon | {"name": TIGHT_PLATOON, "arguments": tighter},
