@@ -77,3 +77,9 @@ def test_the_result_does_not_wait_for_the_margin(simulate, monkeypatch):
     page.state.update(cells=(("-1/m",),), parameters="m = 1 ± 25%")
     assert page.wait(300) and results == [page.result] and page.result is not None
     assert "a formula breaks down" in page.margin_line.sentence.value
+
+
+def test_under_drift_the_margin_is_about_drift(simulate):
+    page = simulate("-a; a = 1 ± 25%", end="1", drift=True)
+    assert page.margin.question.drift and page.margin.lower < 4 < page.margin.upper
+    assert "stable under any drift" in page.margin_line.sentence.value

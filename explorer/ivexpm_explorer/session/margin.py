@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,10 @@ class FoundMargin:
 def find_margin(settings: Settings) -> FoundMargin:
     """Within the limits if there are any, and otherwise of stability."""
     setup = set_up(settings)
-    margin = _asked(ivexpm.margin, ivexpm.margin, setup, SECONDS)
-    if margin.witness is None or margin.upper == 0 or setup.matrix.is_complex:
+    search = partial(ivexpm.margin, drift=checked(settings.pages.get("simulate", {}))[0]["drift"])
+    margin = _asked(search, search, setup, SECONDS)
+    is_one_member = margin.witness is not None and not hasattr(margin.witness, "drifting")
+    if not is_one_member or margin.upper == 0 or setup.matrix.is_complex:
         return FoundMargin(margin, None)
     for digits in (*DIGITS, 17):
         with suppress_refusal():

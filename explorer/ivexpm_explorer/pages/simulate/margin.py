@@ -12,7 +12,6 @@ from ivexpm_explorer.session.text import at_least, at_most
 from ivexpm_explorer.widgets.parts import Html, Panel, set_class, styled
 
 SEEKING = "<b>Margin:</b> finding out how much wider the tolerances could be…"
-NOT_UNDER_DRIFT = "<b>Margin:</b> it is found only for values that do not drift."
 TOOLTIP = "Set every uncertain value to that of the case that fails. Undo takes that back."
 
 
@@ -22,7 +21,7 @@ def _failure(margin: Margin) -> str:
         name = escape(margin.question.model.outputs[witness.output])
         return f"{name} can pass its {witness.side} limit"
     if margin.witness:
-        return "the system can be unstable"
+        return "it can be unstable" if margin.lower else "the system can be unstable"
     return "a formula breaks down, as when a divisor reaches 0"
 
 
@@ -33,6 +32,7 @@ def _times(text: str) -> str:
 def margin_html(margin: Margin) -> str:
     """Nothing if there is no tolerance to speak of."""
     safe = "the system is stable" if margin.question.limits is None else "the limits hold"
+    safe += " under any drift" * margin.question.drift
     if math.isinf(margin.lower):
         return ""
     if margin.upper == 0:

@@ -10,7 +10,7 @@ from ivexpm import Margin, Reach, Simulation
 from ivexpm_explorer.pages.base import Job, Page
 from ivexpm_explorer.pages.simulate import sentences, solutions
 from ivexpm_explorer.pages.simulate.form import LABELS, Form
-from ivexpm_explorer.pages.simulate.margin import NOT_UNDER_DRIFT, SEEKING, MarginLine
+from ivexpm_explorer.pages.simulate.margin import SEEKING, MarginLine
 from ivexpm_explorer.pages.simulate.outputs import output_figure
 from ivexpm_explorer.plots.plot import FigureCard
 from ivexpm_explorer.session.evaluation import InputError
@@ -146,9 +146,8 @@ class SimulatePage(Page):
 
     def _seek_margin(self) -> None:
         line, settings = self.margin_line, self.state.settings
-        drift = checked(self.values)[0]["drift"]
-        line.say((NOT_UNDER_DRIFT if drift else SEEKING) if self.tolerances.rows else "")
-        if self.tolerances.rows and not drift:
+        line.say(SEEKING if self.tolerances.rows else "")
+        if self.tolerances.rows:
             self.run(
                 "margin",
                 lambda _: find_margin(settings),

@@ -41,7 +41,7 @@ def _stability(found: Study) -> tuple[str, str]:
     elif found.drift and proof.status != "marginal":
         claim = "<b>Stability under drift is undecided.</b>"
     elif proof.verdict == "stable":
-        claim = f"<b>Proved stable.</b> In every case, all motion dies away{when}."
+        claim = f"<b>Proved stable.</b> Whatever the uncertain values, all motion dies away{when}."
     elif proof.status == "marginal":
         claim = "<b>Stability is undecided.</b> Some motion seems neither to die away nor to grow."
     else:
