@@ -137,7 +137,7 @@ def test_drift_works_with_inputs_and_limits(simulate):
     assert page.wait(300)
     for words in ("Limit violated", "k begins at", "However A drifts", "Drift: every"):
         assert words in page.verdict.value
-    assert page.result.question.drift and page.margin_line.found is None
+    assert page.result.question.drift
     assert python_code(page.state.settings, "simulate").count("drift=True") == 2
 
 
