@@ -42,3 +42,8 @@ def test_within_limits(run):
 def test_half_a_question_is_refused(run, flags):
     result = run("margin", "-", *flags, given=LAG)
     assert result.status == 2 and "is missing" in result.err
+
+
+def test_drift(run):
+    result = run("margin", "-", "--drift", "--rtol", "0.5", given="-a; a = 1 +- 0.25")
+    assert result.status == 0 and "stable under any drift" in result.out

@@ -173,9 +173,6 @@ def _add_system_commands(commands: Any) -> None:
     summary = "Prove that every member of A is stable, or find one that is not."
     stability = command("stability", summary, "", statuses("stable", "unstable"))
     _flag(stability, "--variable", "NAME", str, None, "the variable, array or sheet to take as A")
-    about = "let every uncertain parameter and entry change at any time, within its range"
-    for drifting in (reach, verify, stability):
-        drifting.add_argument("--drift", action="store_true", help=about)
 
     summary = "Bound the factor by which all tolerances can grow before the system fails."
     usage = "[--x0 BOX --until T --limits LIMITS] "
@@ -187,6 +184,10 @@ def _add_system_commands(commands: Any) -> None:
     about = "stop when the two bounds differ by this share"
     _flag(margin, "--rtol", "X", values.non_negative, "1e-2", about)
     _flag(margin, "--variable", "NAME", str, None, "the variable, array or sheet to take as A")
+
+    about = "let every uncertain parameter and entry change at any time, within its range"
+    for drifting in (reach, verify, stability, margin):
+        drifting.add_argument("--drift", action="store_true", help=about)
 
 
 def _add_limits(parser: argparse.ArgumentParser, required: bool = True) -> None:

@@ -108,6 +108,7 @@ def run_margin(arguments: Namespace) -> int:
             model,
             **question,
             rtol=arguments.rtol,
+            drift=arguments.drift,
             progress=lambda _: report(spent(), "Searching, time used"),
         )
     _deliver(arguments, destination, result)
