@@ -53,14 +53,14 @@ def characteristic_polynomial(
 ) -> Generator[None, None, CharacteristicPolynomial | None]:
     """Of a family from `with_entries_as_atoms`, in short steps. None if it has too many terms."""
     n, present = family.size, family.coefficients.magnitude() > 0
-    if n > MAX_DEGREE or not (expansion := _Expansion.of(family, present)):
+    if n > MAX_DEGREE or not (packing := _Packing.of(family, present)):
         return None
     pattern = present.any(axis=0) | np.eye(n, dtype=bool)
     order = _narrow_order(pattern)
     pattern = pattern[np.ix_(order, order)]
     minors = {frozenset[int](): _Terms(np.zeros(1, np.int64), Ball(np.ones(1)))}
     for i in range(n):
-        cells = {j: expansion.cell(order[i], order[j]) for j in np.flatnonzero(pattern[i]).tolist()}
+        cells = {j: packing.cell(order[i], order[j]) for j in np.flatnonzero(pattern[i]).tolist()}
         needed_now = set(np.flatnonzero(~pattern[i + 1 :].any(axis=0)).tolist())
         factors: dict[frozenset[int], list[tuple[_Terms, _Terms]]] = {}
         for used, minor in minors.items():
@@ -75,9 +75,9 @@ def characteristic_polynomial(
             return None
         minors = {}
         for columns, pairs in factors.items():
-            minors[columns] = expansion.trimmed(_sum([a.times(b) for a, b in pairs]))
+            minors[columns] = packing.trimmed(_sum([a.times(b) for a, b in pairs]))
             yield
-    return expansion.dense(minors[frozenset(range(n))])
+    return packing.dense(minors[frozenset(range(n))])
 
 
 def _narrow_order(pattern: Array) -> list[int]:
@@ -105,7 +105,7 @@ def _sum(parts: list[_Terms]) -> _Terms:
     return _Terms(keys, Ball.checked(mid, rad))
 
 
-class _Expansion:
+class _Packing:
     """Packs powers into keys. The variables are the atoms that occur, and then s."""
 
     def __init__(self, family: MonomialSum, atoms: Array, least: Array, radices: Array) -> None:
@@ -116,7 +116,7 @@ class _Expansion:
         self.may_vanish = (family.atoms.lower[atoms] <= 0) & (family.atoms.upper[atoms] >= 0)
 
     @classmethod
-    def of(cls, family: MonomialSum, present: Array) -> _Expansion | None:
+    def of(cls, family: MonomialSum, present: Array) -> _Packing | None:
         atoms = np.flatnonzero(family.powers.any(axis=0))
         by_row = present.any(axis=2)[:, :, None] * family.powers[:, None, atoms]
         least = np.append(by_row.min(axis=0, initial=0).sum(axis=0), 0)

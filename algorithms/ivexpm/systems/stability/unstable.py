@@ -94,10 +94,14 @@ class GrowthSearch:
     def is_marginal(self) -> bool:
         return self.rate >= -self.noise
 
-    def _blocks(self, points: Array) -> Array:
+    def _blocks(self, points: Array) -> tuple[Array, Array]:
+        """In the scaled units; and the largest radius on each diagonal, in the caller's."""
         checkpoint()
-        matrices = self.members.matrices(self.members.at(points)).mid
-        return np.nan_to_num(matrices[:, self.states[:, None], self.states] * self.factors)
+        blocks = self.members.matrices(self.members.at(points))[
+            :, self.states[:, None], self.states
+        ]
+        radii = np.nan_to_num(blocks.rad.diagonal(axis1=1, axis2=2), posinf=0).max(axis=1)
+        return np.nan_to_num(blocks.mid * self.factors), radii
 
     def consider(self, points: Array) -> Array:
         """Returns their rates of growth."""
@@ -109,7 +113,7 @@ class GrowthSearch:
 
     def _spectra(self, points: Array) -> Array:
         """In the scaled units. The best member is kept."""
-        blocks = self._blocks(points)
+        blocks, radii = self._blocks(points)
         try:
             spectra = np.linalg.eigvals(blocks)
         except np.linalg.LinAlgError:
@@ -118,6 +122,7 @@ class GrowthSearch:
         if rates[best := rates.argmax()] > self.rate:
             self.rate, self.point = float(rates[best]), points[best]
             self.noise = NOISE * len(self.states) * np.abs(blocks[best]).max() / self.factors[0, 0]
+            self.noise = max(self.noise, float(radii[best]))  # where a cell's terms cancel
         return spectra
 
     def explore(self) -> None:
@@ -182,7 +187,7 @@ class GrowthSearch:
         """The corner to which the gradient of the rightmost eigenvalue points."""
         members = self.members
         try:
-            values, left, right = scipy.linalg.eig(self._blocks(point[None])[0], left=True)
+            values, left, right = scipy.linalg.eig(self._blocks(point[None])[0][0], left=True)
         except np.linalg.LinAlgError:
             return point
         k = values.real.argmax()
