@@ -1,10 +1,12 @@
 """A periodic switching among members under which a solution grows: parametric resonance."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+import scipy
 
 from ivexpm.arithmetic.rounding import Array, add_down
 from ivexpm.arithmetic.sets.ball import Ball
@@ -66,13 +68,13 @@ class PeriodicSearch:
         self.witness: UnstableSwitching | None = None
 
     def steps(self) -> Iterator[None]:
-        for period in self._periods():
+        for period in itertools.chain(self._periods(), self._zoomed_periods()):
             self._try(period)
             yield
+
+    def _zoomed_periods(self) -> Iterator[float]:
         for zoom in range(tuning.PERIOD_ZOOMS if self._period else 0):
-            for period in self._period * 1.08 ** (np.array([-1, 1]) / 2**zoom):
-                self._try(period)
-                yield
+            yield from self._period * 1.08 ** (np.array([-1, 1]) / 2**zoom)
 
     def _periods(self) -> list[float]:
         """Modes resonate at the sums of two frequencies. Other growth may take any period."""
@@ -90,27 +92,28 @@ class PeriodicSearch:
 
     def _try(self, period: float) -> None:
         step = Fraction(f"{period / tuning.PERIOD_STEPS:.4e}")
-        jumps = exponentials(self._block, self._matrices(), step)
+        jumps = scipy.linalg.expm(float(step) * self._matrices().mid)
         # From a constant member the ascent could not begin, if the period is not a resonance.
         members = np.repeat(
             [len(self._pool) - 1, min(1, len(self._pool) - 1)], tuning.PERIOD_STEPS // 2
         )
         best, multiplier = members, 0.0
         for _ in range(tuning.PERIOD_SWEEPS):
-            if not np.isfinite(monodromy := np.linalg.multi_dot(jumps.mid[members[::-1]])).all():
+            if not np.isfinite(monodromy := np.linalg.multi_dot(jumps[members[::-1]])).all():
                 break
             left, value, right = _dominant(monodromy)
+            has_stalled = abs(value) < multiplier * (1 + tuning.LEAST_PUMPING)
             if abs(value) > multiplier:
                 best, multiplier = members, abs(value)
-            members, known = self._improved(jumps.mid, members, left, right), len(self._pool)
-            if jumps.shape[0] < known:
-                jumps = exponentials(self._block, self._matrices(), step)
-            elif np.array_equal(members, best):
+            if has_stalled:
                 break
-        if (rate := float(np.log(multiplier)) / period) > self.rate:
+            members = self._improved(jumps, members, left, right)
+            if len(new := self._matrices().mid[len(jumps) :]):
+                jumps = np.concatenate([jumps, scipy.linalg.expm(float(step) * new)])
+        if (rate := float(np.log(multiplier)) / float(step * len(best))) > self.rate:
             self.rate, self._period = rate, period
             if rate > 0:
-                self.witness = self._checked(jumps, best, step, multiplier) or self.witness
+                self.witness = self._checked(best, step, multiplier) or self.witness
 
     def _improved(self, jumps: Array, members: Array, row: Array, column: Array) -> Array:
         """Pontryagin's sweep, which raises the real part of row @ monodromy @ column."""
@@ -129,11 +132,13 @@ class PeriodicSearch:
         return members
 
     def _checked(
-        self, jumps: Ball, members: Array, step: Fraction, multiplier: float
+        self, members: Array, step: Fraction, multiplier: float
     ) -> UnstableSwitching | None:
         """If no multiplier exceeded 1, no power of the monodromy would have a trace above n."""
         members = np.roll(members, -(members != np.roll(members, 1)).argmax())  # from a switch on
-        power, n = running_products(jumps[members])[-1], len(self._states)
+        used, places = np.unique(members, return_inverse=True)
+        jumps = exponentials(self._block, self._matrices()[used], step)
+        power, n = running_products(jumps[places])[-1], len(self._states)
         for squarings in range(tuning.MAX_SQUARINGS):
             trace = (power[range(n), range(n)][None] @ Ball(np.ones((n, 1))))[0, 0]
             if (bound := float(add_down(trace.size, -trace.rad))) > n:

@@ -3,7 +3,6 @@
 Nothing here halves the parameters: a drifting one can jump from any half to any other.
 """
 
-import collections
 import itertools
 import math
 from collections.abc import Iterator
@@ -13,11 +12,13 @@ import numpy as np
 
 from ivexpm.arithmetic.rounding import Array, add_down
 from ivexpm.arithmetic.sets.ball import Ball
+from ivexpm.search import clock
 from ivexpm.systems.drift import tuning
 from ivexpm.systems.drift.ellipsoid import ellipsoid_bounds
 from ivexpm.systems.drift.loops import loops_of
 from ivexpm.systems.drift.polygon import PolygonBound
 from ivexpm.systems.drift.pontryagin import SwitchingAscent
+from ivexpm.systems.drift.positivity import bounds_by_positivity
 from ivexpm.systems.drift.runs import MemberPool, Schedule, outputs_of, reached_by_tails
 from ivexpm.systems.drift.volterra import VolterraBound
 from ivexpm.systems.drift.witness import SwitchingWitness, switching_witness
@@ -57,11 +58,14 @@ class DriftSearch:
         return ~(self.bounds <= self.target.thresholds(self.found, NEGLIGIBLE_GAP * sizes + TINY))
 
     def steps(self) -> Iterator[None]:
-        """Work in short steps, until the target is met or nothing helps."""
-        searches = collections.deque([self._outer_steps(), self._inner_steps()])
-        while searches and self.is_open.any() and not self.target.is_decided(self.found):
-            if next(search := searches.popleft(), "finished") != "finished":
-                searches.append(search)
+        """Outer and inner bounds share the time, until the target is met or nothing helps."""
+        spent = dict.fromkeys((self._outer_steps(), self._inner_steps()), 0.0)
+        while spent and self.is_open.any() and not self.target.is_decided(self.found):
+            search, start = min(spent, key=spent.__getitem__), clock.cpu_time()
+            if next(search, "finished") == "finished":
+                del spent[search]
+            else:
+                spent[search] += clock.cpu_time() - start
             yield
 
     def witness(self, ceiling: Array) -> SwitchingWitness | None:
@@ -108,6 +112,7 @@ class DriftSearch:
 
     def _outer_steps(self) -> Iterator[None]:
         """Each method holds on its own. All get a coarse try before Volterra's is refined."""
+        self.bounds = np.minimum(self.bounds, bounds_by_positivity(self.plant)[:, None])
         steps = self._grid(tuning.FIRST_STEPS, tuning.MAX_STEPS)
         if (rates := bounds_by_comparison(self.plant, steps, drift=True)) is not None:
             self._narrow(rates)
@@ -207,7 +212,8 @@ class DriftSearch:
                 for schedule, output in zip(schedules, aims[:, 1].tolist(), strict=False):
                     ends = self._record(ascent, schedule, output, first, divisions)
                     np.fmax(reached[:, : ends.shape[1]], ends, out=reached[:, : ends.shape[1]])
-            yield
+                    yield
+                yield
 
     def _record(
         self, ascent: SwitchingAscent, schedule: Schedule, output: int, first: int, divisions: int
@@ -243,8 +249,10 @@ def _aims(reached: Array, is_wanted: Array, first: int, round_: int) -> Array:
     for side, output in objectives:
         peak = first + int(reached[side, first:, output].argmax())
         shares = (np.arange(each - 2) + round_ / tuning.AIMS + 0.5) / (each - 1)
-        ticks = {peak, last, *(first + (shares * (last - first)).astype(int)).tolist()}
-        aims += [(side, output, tick) for tick in sorted(ticks) if is_wanted[side, tick, output]]
+        ticks = [peak, last, *(first + (shares * (last - first)).astype(int)).tolist()]
+        aims += [
+            (side, output, tick) for tick in dict.fromkeys(ticks) if is_wanted[side, tick, output]
+        ]
     return np.array(aims, int)
 
 

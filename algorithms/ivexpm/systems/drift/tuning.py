@@ -49,4 +49,5 @@ SPREAD_PERIODS = 14  # tried besides the resonances, evenly on a log scale
 MAX_RESONANCES = 18  # the least damped come first
 PERIOD_ZOOMS = 5  # halvings of the distance to the best period; resonances are sharp
 PERIOD_SWEEPS = 8  # as SWEEPS
+LEAST_PUMPING = 1e-4  # of the multiplier: a sweep that gains less is the last
 MAX_SQUARINGS = 48  # of the monodromy matrix; rounding has swamped it by then

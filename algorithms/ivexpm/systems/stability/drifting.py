@@ -45,10 +45,11 @@ class DriftingBlock(Block):
         if self.members.count and len(self.states) > 1:
             search = PeriodicSearch(self.members, self.states)
             for _ in search.steps():
-                self.witness = search.witness
+                if search.witness:
+                    self.witness = search.witness
+                    return
                 yield
-        if not self.witness:
-            yield from self._climb_on()
+        yield from self._climb_on()
 
 
 def _proofs(problem: Problem) -> Iterator[str | None]:
