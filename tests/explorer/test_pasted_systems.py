@@ -54,8 +54,13 @@ def test_a_transfer_function_is_pasted_with_its_links(wrapped):
     assert has_arrived_whole("", text) and not has_arrived_whole("", "1/s")
     for settings in with_paste(text, LAST), read_upload("lag.txt", text.encode(), LAST):
         assert (settings.page, settings.cells) == ("simulate", (("-1/tau",),))
-        assert (settings.question["B"], settings.question["C"]) == ("1/tau*K", "1")
+        assert (settings.question["B"], settings.question["C"]) == ("K/tau", "1")
         assert "read as a transfer function" in settings.question["notes"]
+
+
+def test_a_pasted_loop_has_cells_as_one_would_type_them():
+    settings = with_paste("G = 1.5*K/(s + 1); T = G/(1 + G); K = 2 ± 10%", LAST)
+    assert (settings.cells, settings.question["B"]) == ((("-1.5*K - 1",),), "1.5*K")
 
 
 @pytest.fixture

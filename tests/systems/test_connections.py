@@ -78,6 +78,10 @@ def test_state_feedback_and_a_number_on_every_channel():
     assert IntervalMatrix(-np.eye(2)) == System(np.zeros((2, 2)), np.eye(2)).feedback().A
 
 
+def test_a_system_without_inputs_may_come_first():
+    assert System("0 1; -k -1; k = [1, 2]").series("1 0").sizes == (2, 0, 1)
+
+
 def test_an_interval_entry_that_acts_twice_stays_one_unknown(tmp_path):
     closed = System(0, IntervalMatrix(1, 3), 1).feedback()  # x' = b (r - x)
     closed.save(tmp_path / "loop.json")

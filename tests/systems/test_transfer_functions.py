@@ -10,6 +10,7 @@ import scipy.signal
 
 import ivexpm
 from ivexpm import IntervalMatrix, IvexpmError, System
+from ivexpm.cli import main
 from system_members import ball, member, response, sampled_values
 
 RANGES = "a = [1, 2]; b = 0.3 ± 10%; k = [2, 5]"
@@ -168,6 +169,7 @@ def test_no_pole_is_cancelled_and_the_verdict_says_so():
     "text",
     [
         "G = (s + 2)/(s^2 + 2s + 3)",
+        "Y(s)/U(s) = (s + 2)/(s^2 + 2s + 3)",
         "\ufeffG(s) = (s + 2) / (s² + 2·s + 3)  % a comment\r\n",
         "G =\n \n   s + 2\n -------------\n s^2 + 2 s + 3\n \nContinuous-time transfer function.\n",
         str(control.tf([1, 2], [1, 2, 3])),
@@ -262,6 +264,12 @@ def test_files_and_saving(tmp_path):
     S = System.load(tmp_path / "lag.txt")
     S.save(tmp_path / "lag.json")
     assert System.load(tmp_path / "lag.json").square == S.square == System(LAG).square
+
+
+def test_the_command_line(tmp_path, capsys):
+    (tmp_path / "loop.m").write_text("P = 1/(s - 1);\nT = feedback(k*P, 1);\nk = [0.5, 3];")
+    assert main(["stability", str(tmp_path / "loop.m")]) == 3
+    assert "'T = feedback(k*P, 1)' is read as a transfer function" in capsys.readouterr().out
 
 
 SEVERAL = control.tf([[[1], [1, 2]], [[3, 1], [0]]], [[[2, 1], [1, 3, 1]], [[2, 1], [1]]])

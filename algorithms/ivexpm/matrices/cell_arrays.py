@@ -36,7 +36,7 @@ from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.errors import BadIndex, IvexpmError, shown
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
-from ivexpm.matrices.exact_cells import NOTHING, ExactCell
+from ivexpm.matrices.exact_cells import NIL, NOTHING, ExactCell
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.rounding_radii import rounded_entries
 from ivexpm.matrices.values import as_matrix
@@ -95,8 +95,11 @@ class CellArray:
         keyed = substitute([*formulas.values()], dict(enumerate(thetas)))
         by_place: dict[Any, Formula] = dict(zip(formulas, keyed, strict=True))
         known, is_rounded = [*parameters], rounded_entries(center, generators)
-        cells = np.empty(center.shape, object)
-        for place, mid, radius in _exact_entries(center):
+        cells = np.full(center.shape, NIL, object)
+        is_used = np.array((center.mid != 0) | (center.rad != 0) | generators.any(axis=0))
+        for place in by_place:
+            is_used[place] = True
+        for place, mid, radius in _exact_entries(center, is_used):
             parts = [mid, ExactCell({}, radius)]
             if not is_rounded[place]:
                 known += (new := _as_uncertainties(center, place))
@@ -220,6 +223,7 @@ class CellArray:
         )
 
     def _stored_entries(self) -> dict[Any, _StoredEntry]:
+        """Of the cells that are not zero."""
         summands = [x for cell in self.cells.flat for x in cell.summands]
         uses = Counter(key for x in summands for key in x.parameters)
         # A real interval in a complex matrix would grow into a disc, so it stays a parameter.
@@ -229,7 +233,8 @@ class CellArray:
             if x.entry and x.entry.is_complex == self.is_complex
             if all(uses[key] == 1 for key in x.entry.parameters)
         }
-        entries = {at: _StoredEntry.of(cell, lone) for at, cell in np.ndenumerate(self.cells)}
+        used = ((at, cell) for at, cell in np.ndenumerate(self.cells) if not cell.is_zero)
+        entries = {at: _StoredEntry.of(cell, lone) for at, cell in used}
         # Only the sum of an entry's slopes and their number matter, so each entry packs its own.
         depth = 1 + max((len(entry.slopes) for entry in entries.values()), default=0)
         sizes = np.zeros((depth, *self.cells.shape))
@@ -309,10 +314,12 @@ def _exactly(value: complex, formula: Formula = ONE) -> ExactCell:
     return ExactCell.of(formula, Fraction(value.real), Fraction(value.imag))
 
 
-def _exact_entries(matrix: IntervalMatrix) -> Iterator[tuple[Any, ExactCell, Fraction]]:
-    """The place, midpoint and radius of each entry."""
+def _exact_entries(
+    matrix: IntervalMatrix, where: Array
+) -> Iterator[tuple[Any, ExactCell, Fraction]]:
+    """The place, midpoint and radius of these entries."""
     ends = (matrix.mid, matrix.rad) if matrix.is_complex else (matrix.lower, matrix.upper)
-    for place in np.ndindex(matrix.shape):
+    for place in map(tuple, np.argwhere(where).tolist()):
         first, second = ends[0][place].item(), ends[1][place].item()
         if matrix.is_complex:
             yield place, _exactly(first), Fraction(second)

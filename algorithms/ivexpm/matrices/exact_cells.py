@@ -41,7 +41,8 @@ class ExactCell:
             error = error + cell.error if cell.error else error
             for term, value in cell.terms.items():
                 terms[term] = terms[term] + value if term in terms else value
-        return cls({term: value for term, value in terms.items() if value}, error)
+        terms = {term: value for term, value in terms.items() if value}
+        return cls(terms, error) if terms or error else NIL
 
     @property
     def is_zero(self) -> bool:
@@ -76,7 +77,7 @@ class ExactCell:
         return ExactCell({term: -value for term, value in self.terms.items()}, self.error)
 
     def __add__(self, other: ExactCell) -> ExactCell:
-        return self.total([self, other])
+        return self if other.is_zero else self.total([self, other])
 
     def __mul__(self, other: ExactCell) -> ExactCell:
         checkpoint()
@@ -108,6 +109,9 @@ class ExactCell:
         if not self.terms or (share := self.error and self.error * inverse.magnitude) >= 1:
             raise IvexpmError("the divisor may be zero")
         return ExactCell(inverse.terms, share and share * inverse.magnitude / (1 - share))
+
+
+NIL = ExactCell({})  # most cells of a large matrix are this one
 
 
 def _magnitude(formula: Formula) -> Fraction:

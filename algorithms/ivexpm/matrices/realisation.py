@@ -12,17 +12,19 @@ from functools import cache
 
 import numpy as np
 
-from ivexpm.arithmetic.formulas.formula import ONE, coefficients, parameter, substitute
+from ivexpm.arithmetic.formulas.formula import ONE, Formula, coefficients, parameter, substitute
+from ivexpm.arithmetic.rounding import LARGEST
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import checkpoint, suppress_refusal
 from ivexpm.matrices.assembly import Matrix
 from ivexpm.matrices.cell_arrays import CellArray, StoredParts
-from ivexpm.matrices.exact_cells import NOTHING, ExactCell
+from ivexpm.matrices.exact_cells import NIL, NOTHING, ExactCell
+from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.nonlinear import NonlinearMatrix
 from ivexpm.matrices.parametric import ParametricMatrix
 
 MAX_COFACTOR_SIZE = 6  # the expansion of a determinant doubles with each further row
-NIL, UNITY = ExactCell({}), ExactCell.of(ONE, Fraction(1))
+UNITY = ExactCell.of(ONE, Fraction(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,8 @@ class Realisation:
         They are rounded as one matrix, so that an interval which acts in two of them links them.
         """
         whole = CellArray.block([[self.A, self.B], [self.C, self.D]])
-        plain = np.frompyfunc(_with_plain_slopes, 1, 1)(whole.cells)
+        named = {parameter(key) for key, each in whole.uncertainties.items() if not each.mark}
+        plain = np.frompyfunc(lambda x: _as_typed(_with_plain_slopes(x), named), 1, 1)(whole.cells)
         parts = replace(whole, cells=plain).stored()
         x, rest = slice(0, self.sizes[0]), slice(self.sizes[0], None)
         windows = (x, x), (x, rest), (rest, x), (rest, rest)
@@ -181,6 +184,20 @@ def _with_plain_slopes(cell: ExactCell) -> ExactCell:
         term = ExactCell.of(ONE if key is None else parameter(key), disc.real, disc.imag or NOTHING)
         parts.append(ExactCell(term.terms, disc.radius))
     return ExactCell.total(parts)
+
+
+def _as_typed(cell: ExactCell, named: set[Formula]) -> ExactCell:
+    """A linear cell with its slopes rounded as the reader would, so that its text is short."""
+    if cell.is_constant or cell.error or not named.issuperset({*cell.summands} - {ONE}):
+        return cell
+    if any(abs(value) > LARGEST for value in cell.terms.values()):
+        return cell
+    terms = {
+        term: value if term[0] is ONE else Fraction(IntervalMatrix([[value]]).mid.item())
+        for term, value in cell.terms.items()
+    }
+    error = sum((abs(value - cell.terms[term]) for term, value in terms.items()), NOTHING)
+    return ExactCell({term: value for term, value in terms.items() if value}, error)
 
 
 def _cut(parts: StoredParts, rows: slice, columns: slice) -> Matrix:

@@ -17,8 +17,8 @@ from typing import Any
 from ivexpm.errors import IvexpmError
 from ivexpm.interruption import Interrupted, checkpoint
 from ivexpm.limits import MAX_TRANSFER_FACTORS, MAX_TRANSFER_ORDER
-from ivexpm.matrices.exact_cells import ExactCell
-from ivexpm.matrices.realisation import NIL, UNITY, Realisation, cell_array, zero_cells
+from ivexpm.matrices.exact_cells import NIL, ExactCell
+from ivexpm.matrices.realisation import UNITY, Realisation, cell_array, zero_cells
 
 MAX_BITS = 2**17  # functions that square each other would grow without end
 
@@ -219,14 +219,16 @@ class Transfer:
         sections, numerators, gain = self._sections
         for numerator in sorted(numerators, key=lambda each: -each.degree):
             sections = _with_numerator(sections, numerator)
-        scale = Realisation.of_gain(cell_array([gain.expanded().cells]))
+        scale = cell_array([gain.expanded().cells])
         if not sections:
-            return scale
+            return Realisation.of_gain(scale)
         chain = reduce(Realisation.series, sections)
         at_input, at_output = (
             sum(not cell.is_zero for cell in side.cells.flat) for side in (chain.B, chain.C)
         )
-        return scale.series(chain) if at_input <= at_output else chain.series(scale)
+        if at_input <= at_output:  # the gain goes where it occurs least
+            return replace(chain, B=scale * chain.B, D=scale * chain.D)
+        return replace(chain, C=scale * chain.C, D=scale * chain.D)
 
 
 @dataclass(frozen=True)

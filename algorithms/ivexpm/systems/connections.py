@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Real
 
 from ivexpm.errors import IvexpmError, shown
 from ivexpm.formats.models.parts import ModelParts
@@ -20,7 +21,7 @@ def in_series(first: ModelParts, second: ModelParts) -> ModelParts:
 
 
 def in_feedback(plant: ModelParts, controller: ModelParts, sign: object) -> ModelParts:
-    if isinstance(sign, bool) or not isinstance(sign, int | float) or sign not in (-1, 1):
+    if isinstance(sign, bool) or not isinstance(sign, Real) or sign not in (-1, 1):
         raise IvexpmError(f"sign must be -1 or 1, not {shown(sign)}.")
     forward = plant.realisation
     if not forward.sizes[1]:
@@ -29,9 +30,10 @@ def in_feedback(plant: ModelParts, controller: ModelParts, sign: object) -> Mode
     _check_fit("the system", forward, "the controller", back)
     _check_fit("the controller", back, "the system", forward)
     names = plant.names | {"states": _states(plant, controller)}
-    kind = "negative" if sign < 0 else "positive"
+    is_positive = sign == 1
+    kind = "positive" if is_positive else "negative"
     note = f"The loop is closed by {kind} feedback through {_described(back)}."
-    closed = forward.feedback(back, int(sign))
+    closed = forward.feedback(back, 1 if is_positive else -1)
     return ModelParts.realising(closed, names, (*plant.notes, *controller.notes, note))
 
 

@@ -14,8 +14,8 @@ from ivexpm.errors import IvexpmError, type_name
 from ivexpm.formats.models.parts import ModelParts, transfer_note
 from ivexpm.interruption import within
 from ivexpm.matrices.cell_arrays import CellArray
-from ivexpm.matrices.exact_cells import ExactCell
-from ivexpm.matrices.realisation import NIL, UNITY, Realisation, cell_array, zero_cells
+from ivexpm.matrices.exact_cells import NIL, ExactCell
+from ivexpm.matrices.realisation import UNITY, Realisation, cell_array, zero_cells
 from ivexpm.matrices.transfer import PolynomialInS, Transfer
 
 _REPEATED = (

@@ -366,10 +366,10 @@ def _operand(value: Any, role: str) -> ModelParts:
         if isinstance(model, ModelParts) and model.exact and not model.exact.sizes[0]:
             return model
         if isinstance(model, tuple) and getattr(model[0][0], "size", None) == 0:
-            model, value = None, model[0][3]  # a state-space model without states
-        if isinstance(model, System):
+            value = model[0][3]  # a state-space model without states
+        elif isinstance(model, System):
             return model._parts
-        if model:
+        elif model:
             return System(model if isinstance(model, ModelParts) else value)._parts
         return ModelParts({}, exact=Realisation.of_gain(cells_of(with_two_axes(value))))
 

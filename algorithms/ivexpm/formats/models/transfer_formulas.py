@@ -32,8 +32,8 @@ from ivexpm.formats.models.values import names_used
 from ivexpm.interruption import checkpoint
 from ivexpm.limits import MAX_NESTING, MAX_TRANSFER_ORDER
 from ivexpm.matrices.cell_arrays import Uncertainty
-from ivexpm.matrices.exact_cells import ExactCell
-from ivexpm.matrices.realisation import NIL, UNITY
+from ivexpm.matrices.exact_cells import NIL, ExactCell
+from ivexpm.matrices.realisation import UNITY
 from ivexpm.matrices.transfer import Transfer, transfer_sum
 
 # With the least and the most arguments of each.

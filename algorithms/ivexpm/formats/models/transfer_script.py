@@ -48,6 +48,7 @@ _CAPTION = re.compile(
     re.MULTILINE,
 )
 _ARGUMENT = re.compile(r"(?<=\w) ?\( ?s ?\)(?=[ \t]*+:?=(?!=))")
+_RATIO = re.compile(r"(?<!\w)(\w++)\(s\) *+/ *+(\w++)\(s\)(?= *+=)")
 _VALUE_BELOW = re.compile(r"=[ \t]*+(\n\s*+)(?!.*=)(\S.*+)")
 _METHOD = re.compile(r"(?<![\w.])(\w++)\.feedback\((?=(\))?)")
 _CALL = re.compile(rf"({PATH}) *+\(")
@@ -94,7 +95,7 @@ class _TransferScript:
             code = without_prompts(plain_lines(text.removeprefix("\ufeff"))).translate(_SIGNS)
             check_nesting(code)
             code = _FRACTION.sub(r"(\1)/(\2)\n\n", _CAPTION.sub("", code))
-            code = _with_plain_calls(code)
+            code = _RATIO.sub(r"\1_over_\2", _with_plain_calls(code))
             script = cls(_VALUE_BELOW.sub(r"= \2\1", _ARGUMENT.sub("", code)))
             return script if script._is_transfer() else None
         return None
