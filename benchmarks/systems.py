@@ -15,6 +15,7 @@ from horizons import CASES
 from timing import peak_bytes, seconds
 
 LSIM_STEPS, MOST_LSIM_RUNS = 20_000, 20
+MOST_GROWTH = 12  # of the time, for ten times the steps
 TIGHT = 0.08  # the tolerance of `simulate`, at which `reach` is timed too
 
 
@@ -77,11 +78,19 @@ def uncertain_models() -> None:
         print(f"| `{case['name']}` | {' | '.join(cells)} |", flush=True)
 
 
-def growth_with_the_steps() -> None:
+def growth_with_the_steps() -> bool:
     spring = ivexpm.parse("0 1; -k -c; k = [0.9, 1.1]; c = [0.18, 0.22]")
-    run = partial(ivexpm.reach, spring, [1, 0], 20, rtol=TIGHT)
-    few, many = (seconds(partial(run, steps=steps)) for steps in (2000, 20_000))
-    print(f"\nTen times the steps take {many / few:.1f} times as long.")
+    run = partial(ivexpm.reach, spring, [1, 0], 20, rtol=TIGHT, timeout=120)
+    print("\n| Steps | Seconds | Times as long for ten times the steps | MB then |")
+    print("|---|---|---|---|")
+    passed = True
+    for steps in (200, 2000, 10_000):
+        few, many = (partial(run, steps=count) for count in (steps, 10 * steps))
+        taken, size = seconds(few), peak_bytes(many)
+        growth = seconds(many) / taken
+        passed &= growth <= MOST_GROWTH and size < 2**30
+        print(f"| {steps} | {taken:.2f} | {growth:.1f} | {size / 2**20:.0f} |", flush=True)
+    return passed
 
 
 def main() -> int:
@@ -90,7 +99,7 @@ def main() -> int:
         print(f"Skipped the public systems: put building.mat and iss.mat in {arch_comp.FOLDER}.")
     passed = not has_data or public_benchmarks()
     uncertain_models()
-    growth_with_the_steps()
+    passed &= growth_with_the_steps()
     return int(not passed)
 
 
