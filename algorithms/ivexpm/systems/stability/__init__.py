@@ -10,16 +10,14 @@ from typing import Any, Literal
 from ivexpm.arithmetic.numbers.arguments import flag
 from ivexpm.arithmetic.rounding import quietly
 from ivexpm.enclosures.members import Members
-from ivexpm.errors import IvexpmError
-from ivexpm.matrices.parametric import ParametricMatrix
 from ivexpm.matrices.printing import decimal_text
 from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
 from ivexpm.search.clock import counted_effort
 from ivexpm.search.control import SearchControl
+from ivexpm.systems.boxes import stability_question
 from ivexpm.systems.drift.periodic import UnstableSwitching
 from ivexpm.systems.family import AffineFamily
-from ivexpm.systems.foreign import model_parts
 from ivexpm.systems.question import SystemQuestion
 from ivexpm.systems.stability.blocks import Block, Proof, diagonal_blocks
 from ivexpm.systems.stability.drifting import DriftingBlock
@@ -125,14 +123,8 @@ def stability(
     {'c': -0.01}
     """
     control = SearchControl(timeout, progress, cancel)
-    A = System(A) if isinstance(A, str) or model_parts(A) else A
-    model = A if isinstance(A, System | ParametricMatrix) else Problem.of(A, 1).matrix
-    matrix, question = (
-        model.A if isinstance(model, System) else model,
-        SystemQuestion(model, drift=flag("drift", drift)),
-    )
-    if matrix.shape == (0, 0):
-        raise IvexpmError("Stability needs a matrix with at least one row.")
+    question = replace(stability_question(A), drift=flag("drift", drift))
+    matrix = question.model.A if isinstance(question.model, System) else question.model
     search = control.set_up(lambda: _BlockByBlock(Problem.of(matrix, 1), question.drift))
 
     def outcome(status: str) -> Stability:
