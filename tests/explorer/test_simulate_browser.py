@@ -46,6 +46,12 @@ def test_limits_sliders_and_pasting(app):
     page.get_by_role("button", name="Undo").press("Enter")
     expect(definitions).to_have_value(typed)
 
+    catch_up(page)
+    expect(page.locator(".ivexpm-margin")).to_contain_text("times as wide, the limits hold; at")
+    page.get_by_role("button", name="Go to the witness").click()
+    expect(definitions).not_to_have_value(typed)
+    expect(verdict).to_contain_text("Limit violated")
+
     rows = ["0 0 1 0", "0 0 0 1", "-(k1+k2+k3)/mass (k2+k3)/mass -c1/mass 0", "q -q 0 -(c1+c2)"]
     page.locator(CELLS).first.evaluate(PASTE, "\r\n".join(rows).replace(" ", "\t") + "\r\n")
     expect(page.locator(CELLS).last).to_have_value("-(c1+c2)")
