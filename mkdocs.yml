@@ -48,6 +48,7 @@ nav:
       - simulate.md
       - systems.md
       - feedback.md
+      - drift.md
       - library.md
   - For contributors:
       - architecture.md
