@@ -64,6 +64,12 @@ def test_a_rate_from_zero_keeps_the_states_nonnegative(rate):
     assert ivexpm.verify(text, "-1 0", 5, (-math.inf, 0)).verdict == "proved"
 
 
+def test_arithmetic_on_matrices_keeps_a_cell_that_ends_at_zero():
+    rate = ivexpm.parse("k; k = [0, 0.35]")
+    mixed = rate / 3 + 7 * ivexpm.parse("j; j = [0, 0.3]")
+    assert mixed.box.lower == 0 and 0 <= mixed.box.upper.item() - Fraction(133, 60) < 1e-14
+
+
 def test_a_rate_from_just_below_zero_does_not():
     text = "A = [-1 0; k 0]; k = [-0.001, 0.35]"
     assert ivexpm.verify(text, "1 0", 5, POSITIVE).verdict == "violated"

@@ -39,6 +39,7 @@ from ivexpm.limits import MAX_GENERATOR_ENTRIES, MAX_PARAMETERS
 from ivexpm.matrices.exact_cells import NIL, NOTHING, ExactCell
 from ivexpm.matrices.interval import IntervalMatrix
 from ivexpm.matrices.rounding_radii import rounded_entries
+from ivexpm.matrices.signed_cells import slopes_keeping_the_sign
 from ivexpm.matrices.values import as_matrix
 
 Place = tuple[int, int]
@@ -275,10 +276,16 @@ class _StoredEntry:
         thetas = [x for x in rest.summands if x is not ONE]
         if any(x.operation != "parameter" for x in thetas):
             return cls(Disc(NOTHING), cell.error, spread, formula=rest.formula)
-        slopes = {x.detail: to_ball(_bounded(rest.coefficient(x))) for x in thetas}
+        mid = _bounded(rest.coefficient(ONE))
+        exact = {x.detail: _bounded(rest.coefficient(x)) for x in thetas}
+        if not any(x.radius or x.imag for x in (mid, *exact.values())):
+            reals = {key: Fraction(x.real) for key, x in exact.items()}
+            if cut := slopes_keeping_the_sign(mid.real, cell.error + spread, reals):
+                return cls(mid, cell.error + cut[1], spread, cut[0])
+        slopes = {key: to_ball(x) for key, x in exact.items()}
         error = cell.error + sum(Fraction(radius) for _, radius in slopes.values())
         mids = {key: mid for key, (mid, _) in slopes.items()}
-        return cls(_bounded(rest.coefficient(ONE)), error, spread, mids)
+        return cls(mid, error, spread, mids)
 
     @classmethod
     def with_offset(cls, cell: ExactCell) -> _StoredEntry:
