@@ -13,7 +13,6 @@ from ivexpm.enclosures.members import Members
 from ivexpm.matrices.printing import decimal_text
 from ivexpm.matrices.summary import Summarised, Summary
 from ivexpm.problem import Problem
-from ivexpm.search.clock import counted_effort
 from ivexpm.search.control import SearchControl
 from ivexpm.systems.boxes import stability_question
 from ivexpm.systems.drift.periodic import UnstableSwitching
@@ -138,12 +137,16 @@ def stability(
 
 
 def is_proved_stable(problem: Problem, rounds: int) -> bool:
-    """With counted effort, so the answer is the same on every machine."""
-    search = _BlockByBlock(problem)
-    with counted_effort():
-        for _ in itertools.islice(search.steps(), len(search.blocks) + rounds):
-            pass
-    return all(block.proof for block in search.blocks)
+    """By the cheap criteria, in an order that no clock decides, so the answer always repeats."""
+    blocks = _BlockByBlock(problem).blocks
+    for block in blocks:
+        block.first_look()
+        if block.witness:
+            return False
+    steps = itertools.chain.from_iterable(block.brief_steps() for block in blocks)
+    for _ in itertools.islice(steps, rounds):
+        pass
+    return all(block.proof for block in blocks)
 
 
 class _BlockByBlock:

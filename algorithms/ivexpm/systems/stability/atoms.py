@@ -36,7 +36,7 @@ class AtomFamily:
 
     def __init__(self, members: Members, states: Array, block: MonomialSum, sum_: MonomialSum):
         self.members, self.sum = members, sum_
-        is_used = sum_.powers.any(axis=0)
+        is_used = np.asarray(sum_.powers.any(axis=0))
         self.functions = {k: x for k, x in sum_.links.functions.items() if is_used[k]}
         self.widths = sum_.atoms.upper - sum_.atoms.lower
         # No eigenvalue is larger.

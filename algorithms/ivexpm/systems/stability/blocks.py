@@ -41,6 +41,7 @@ from ivexpm.systems.stability.tuning import (
     MAX_SPARSE_ROUTH_SIZE,
     NORM_BATCH,
     PROGRESS_BONUS,
+    ROUNDS_BEFORE_EXPONENTIAL,
     ROUNDS_IF_MARGINAL,
     ROUTH_BATCH,
     TIME_CONSTANTS,
@@ -135,6 +136,19 @@ class Block:
             yield
         if not (self.proof or self.witness):
             yield from self._climb_on()
+
+    def brief_steps(self) -> Iterator[None]:
+        """Only pieces and exponentials, which need no set-up."""
+        if self.proof:
+            return
+        pieces = self._subdivide()
+        first = ROUNDS_IF_MARGINAL if self.growth.is_marginal else ROUNDS_BEFORE_EXPONENTIAL
+        yield from itertools.islice(pieces, first)
+        rest = itertools.chain(self._try_exponentials(), pieces)
+        while not (self.proof or self.witness or self.growth.is_marginal):
+            if next(rest, "end") == "end":
+                return
+            yield
 
     def _climb_on(self) -> Iterator[None]:
         """No proof is to be had, but a member nearby may still grow."""

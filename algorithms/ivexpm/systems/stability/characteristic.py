@@ -99,9 +99,9 @@ def _sum(parts: list[_Terms]) -> _Terms:
     keys, places, counts = np.unique(
         np.concatenate([part.keys for part in parts]), return_inverse=True, return_counts=True
     )
-    mid, size, rad = (np.bincount(places, x) for x in (values.mid, values.size, values.rad))
+    mid, size, radii = (np.bincount(places, x) for x in (values.mid, values.size, values.rad))
     most = int(counts.max())
-    rad = upward.total(rad, upward.product(gamma(most), size)) * inflation(most + 1)
+    rad = upward.total(radii, upward.product(gamma(most), size)) * inflation(most + 1)
     return _Terms(keys, Ball.checked(mid, rad))
 
 
@@ -118,7 +118,7 @@ class _Packing:
     @classmethod
     def of(cls, family: MonomialSum, present: Array) -> _Packing | None:
         atoms = np.flatnonzero(family.powers.any(axis=0))
-        by_row = present.any(axis=2)[:, :, None] * family.powers[:, None, atoms]
+        by_row = np.asarray(present.any(axis=2))[:, :, None] * family.powers[:, None, atoms]
         least = np.append(by_row.min(axis=0, initial=0).sum(axis=0), 0)
         radices = np.append(by_row.max(axis=0, initial=0).sum(axis=0), family.size) - least + 1
         fits = math.prod(radices.tolist()) < 2**62 and 2 ** len(atoms) < MAX_COEFFICIENTS
@@ -166,7 +166,7 @@ class _Packing:
         """Only an atom that is never 0 has negative powers, and those are multiplied away."""
         powers = self.powers(terms.keys)
         powers[:, :-1] -= powers[:, :-1].min(axis=0, initial=0)
-        is_used = powers.any(axis=0)
+        is_used = np.asarray(powers.any(axis=0))
         shape = (powers.max(axis=0) + 1)[is_used].tolist()
         if math.prod(shape) > MAX_COEFFICIENTS or not np.isfinite(terms.values.rad).all():
             return None

@@ -23,9 +23,9 @@ class Pieces:
             if i in states and j in states:
                 is_used[used := list(formula.parameters)] = True
                 # Where a slope is 0, the formula's curvature is in the radius of the centre.
-                place = np.searchsorted(states, i), np.searchsorted(states, j)
+                cell = np.searchsorted(states, i), np.searchsorted(states, j)
                 curvature = problem.center.rad[i, j] / max(len(used), 1)
-                moved[used, *place] = np.maximum(moved[used, *place], curvature)
+                moved[used, *cell] = np.maximum(moved[used, *cell], curvature)
         self.parameters = np.flatnonzero(is_used)
         rows, columns = np.divmod(members.entries, n)
         own = np.flatnonzero(np.isin(rows, states) & np.isin(columns, states))

@@ -8,6 +8,7 @@ MAX_ROUTH_SIZE = 6  # in more states, Routh's table overestimates too much
 MAX_SPARSE_ROUTH_SIZE = 10  # if the block is as sparse as a companion matrix
 ROUNDS_IF_MARGINAL = 4  # of bisection: near the imaginary axis it would never end
 FIRST_ROUNDS = 3  # of bisection, which settle easy blocks before anything dearer is set up
+ROUNDS_BEFORE_EXPONENTIAL = 40  # in the brief search of `simulate`: they are cheaper than exp(tA)
 TIME_CONSTANTS = (2, 6, 20)  # the t to try: transients need a long one, tight bounds a short one
 ENERGY_TIME_CONSTANTS = 30  # the energy's horizon: its rate then falls short by about a 30th
 RICCATI_MARGINS = (1e-2, 1e-6)  # by which Riccati's equation is to hold as an inequality

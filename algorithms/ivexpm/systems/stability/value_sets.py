@@ -37,7 +37,7 @@ class ValueSets(ZeroExclusion):
             directions, spans = _directions(controls.mid, ends)
             places = places.reshape(bands.shape)
             is_clear = spans[places] < np.pi
-            is_open = ~is_clear.all(axis=1)
+            is_open = np.asarray(~is_clear.all(axis=1))
             tried = np.flatnonzero(~is_open)
             is_open[tried] = ~_is_positive(controls, bands[tried], directions[places[tried]])
             blocked += ends[spans >= np.pi].tolist()
@@ -102,7 +102,7 @@ def _is_positive(controls: Ball, bands: Array, directions: Array) -> Array:
 
     # Most bands that fail do so on a sample, which costs next to nothing.
     sample = controls.mid[:, :: controls.shape[1] // 100 + 1]
-    is_positive = (weights.mid @ sample > 0).all(axis=(1, 2))
+    is_positive[:] = (weights.mid @ sample > 0).all(axis=(1, 2))
     count = VALUES_AT_ONCE // (len(bands) * (degree + 2)) + 1
     for first in range(0, controls.shape[1], count):
         if not is_positive.any():
