@@ -114,7 +114,7 @@ class Tolerances:
                 ExactCell({(ONE, by_i): value}) * images[term]
                 for (term, by_i), value in cell.terms.items()
             ]
-            error = cell.error + max(factor - 1, 0) * _slope_error(cell)
+            error = cell.error + max(factor - 1, NOTHING) * _slope_error(cell)
             arrays[letter][place] = ExactCell.total([*parts, ExactCell({}, error)])
         matrices = dict(self.matrices)
         for letter, cells in self._cells.items():
@@ -133,8 +133,8 @@ class Tolerances:
         for _, _, cell in self._each() if factor != 1 else ():
             for term in self._entries.intersection(cell.summands):
                 radius = cell.coefficient(term).real
-                size = sum(map(abs, cell.terms.values())) * max(f, 1)
-                rounding = 4 * cell.error * max(f, 1) + Fraction(8 * UNIT) * size + Fraction(ETA)
+                size = sum(map(abs, cell.terms.values()), NOTHING) * max(f, Fraction(1))
+                rounding = Fraction(8 * UNIT) * size + Fraction(ETA)
                 extra = max(extra, rounding / radius)
         return float_up(f + extra)
 
@@ -181,7 +181,8 @@ class Tolerances:
         return stacks
 
     def _estimates(self, formulas: list[Formula], points: Array) -> Array:
-        values = evaluate(formulas, _Floats(dict(zip(self._keys, points.T, strict=True))))
+        algebra: Any = _Floats(dict(zip(self._keys, points.T, strict=True)))
+        values: list[Array] = evaluate(formulas, algebra)
         return np.array([np.broadcast_to(value, len(points)) for value in values])
 
     @property
@@ -220,7 +221,8 @@ class _Floats:
 
 def _guards(terms: list[Formula]) -> list[Formula]:
     """The real factors of divisors, and the operands of roots and logarithms."""
-    guards, divisors = [], []
+    guards: list[Formula] = []
+    divisors: list[Formula] = []
     for node in steps(terms):
         if node.operation in ("sqrt", "log", "real_power"):
             guards += node.operands
@@ -261,4 +263,4 @@ def _value(x: Uncertainty, theta: Fraction) -> float:
 
 
 def _double(value: Fraction) -> float:
-    return float(max(-LARGEST, min(value, LARGEST)))
+    return float(value) if abs(value) <= LARGEST else LARGEST if value > 0 else -LARGEST
