@@ -101,9 +101,11 @@ def _why_stalled(search: LimitSearch) -> str:
 
 
 def _why_slow(gap: Gap, search: LimitSearch) -> str:
-    if search.piece_count > 1:
-        done = f"with about {_proved_share(search):.0%} of the members proved to keep the limits"
-    elif search.pieces[0].tries > 1:
+    if (share := _proved_share(search)) >= 0.005:
+        done = f"with about {share:.0%} of the members proved to keep the limits"
+    elif search.piece_count > 1:
+        done = "while the ranges were still being halved"
+    elif search.pieces[0].tries > 1 or search.progress == 1:
         done = "while the bounds were being refined"
     elif search.pieces[0].tries:
         done = f"{search.progress:.0%} of the way through the horizon"

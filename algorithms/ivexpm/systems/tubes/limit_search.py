@@ -17,6 +17,7 @@ from ivexpm.systems.tubes.subboxes import Subboxes
 from ivexpm.systems.tubes.sweep import Resolution, Sweep
 from ivexpm.systems.tubes.targets import Limits, whole_ranges
 from ivexpm.systems.tubes.tuning import (
+    FINISHING_WORK,
     FIRST_PRODUCT_WORK,
     MAX_MARGIN,
     MAX_PRODUCT_RESOLUTION,
@@ -95,15 +96,16 @@ class LimitSearch(TubeSearch):
     def _overshoots(self, sweep: Sweep) -> Array:
         return self.is_open(sweep.bounds) & self.is_open(sweep.so_far)
 
-    def _should_stop(self, sweep: Sweep) -> bool:
-        """At a violation, or past a limit. Where no bound is known, any useful one is finished."""
+    def _should_stop(self, sweep: Sweep, work: float) -> bool:
+        """At a violation, or past a limit. A first bound is finished if it is cheap and of use."""
         found = self.incumbents.found
         if self._first is None or self.target.is_decided(found):
-            return super()._should_stop(sweep)
+            return super()._should_stop(sweep, work)
         is_lost = self._overshoots(sweep)
         if sweep.record and sweep.record.is_whole:
             is_lost &= sweep.rests + sweep.step_errors > SUBBOX_ROOM * self._room()
         is_useless = np.isfinite(sweep.bounds) | (sweep.rests > whole_ranges(found))
+        is_useless |= work * (1 - sweep.progress) > FINISHING_WORK * sweep.progress
         return bool((is_lost & is_useless).any())
 
     def _follow_up(self, piece: Piece[Resolution], sweep: Sweep, work: float) -> Iterator[None]:
@@ -116,26 +118,29 @@ class LimitSearch(TubeSearch):
         record = sweep.record if sweep.record and sweep.record.is_whole else None
         are_chords_tight = record is not None
         if record and sweep.progress == 1:
-            for side, _, output in np.argwhere(self._overshoots(sweep)).tolist():
-                parts = Subboxes(record, side, output)
-                yield from self._tighten_chords(piece, parts, (side, 1, output), work)
-                if parts.bound > self.target.ceiling[side, output]:
+            for output in np.flatnonzero(self._overshoots(sweep).any(axis=(0, 1))).tolist():
+                is_open = self._overshoots(sweep)[:, 1, output]
+                ceiling = np.where(is_open, self.target.ceiling[:, output], np.inf)
+                parts = Subboxes(record, output, ceiling)
+                yield from self._tighten_chords(piece, parts, output, work)
+                if (parts.bounds > ceiling).any():
                     are_chords_tight = parts.suspect is not None
                     break
         if self._overshoots(sweep).any():
             self._remove_largest_cause(piece, sweep, are_chords_tight)
 
     def _tighten_chords(
-        self, piece: Piece[Resolution], parts: Subboxes, k: tuple[int, int, int], work: float
+        self, piece: Piece[Resolution], parts: Subboxes, output: int, work: float
     ) -> Iterator[None]:
         """Where that cannot succeed, the member at fault may be one that the ascent missed."""
         until = self.effort.spent + SUBBOX_SWEEPS * work
+        room = self._room()[:, 1, output][parts.ceiling < np.inf].min()
         with contextlib.suppress(TooComplex):
-            for _ in parts.steps(self.target.ceiling[k[::2]], self._room()[k]):
+            for _ in parts.steps(room):
                 yield
                 if self.effort.spent > until:
                     break
-        piece.bounds[k] = min(piece.bounds[k], parts.bound)
+        piece.bounds[:, 1, output] = np.minimum(piece.bounds[:, 1, output], parts.bounds)
         if parts.suspect is not None:
             yield from self._sweep_members([self.plant.coordinates(piece.box.place(parts.suspect))])
 

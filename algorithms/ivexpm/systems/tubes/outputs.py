@@ -189,20 +189,22 @@ class Outputs:
         """
         flow, n, varying, q = self.flow, self.plant.states, self.plant.varying, self.q
         step, count, m = flow.tick * 2**stretch.level, stretch.count, len(varying)
-        drives = (step * flow.a[:n, varying]).joined(
-            [flow.power(stretch.level)[:n, varying]], axis=1
-        )
+        drives = step * flow.a[:n, varying]
+        if not flow.is_aimed:
+            drives = drives.joined([flow.power(stretch.level)[:n, varying]], axis=1)
         both = flow.times(stretch.rows[:, :n], drives, stretch.end)
-        heights, areas = both[:, :m], both[:-q, m:]  # h g at each time, and ∫g over each step
+        heights = both[:, :m]  # h g at each time
+        # ∫g over each step. Single members give an aimed sweep its inner bounds, so chords will do.
+        areas = (heights[:-q, :] + heights[q:, :]) / 2 if flow.is_aimed else both[:-q, m:]
         outer, inner = self.outer_radii[varying], self.inner_radii[varying]
 
         before = self._integral
         ends = above_absolute_sum(heights, outer).reshaped(count + 1, q)
         trapezoids = (ends[:-1, :] + ends[1:, :]) / 2 + ends.constant(bent)
         above = running_sums(before.above.joined([trapezoids], axis=0))
-        below = running_sums(
-            before.below.joined([signed_sum(areas, inner).reshaped(count, q)], axis=0)
-        )
+        gains = signed_sum(areas, inner).reshaped(count, q)
+        gains = gains + gains.constant(-bent) if flow.is_aimed else gains
+        below = running_sums(before.below.joined([gains], axis=0))
         changes = (heights[q:, :] - heights[:-q, :]).magnitude()
         kink = product(1 / 8, matmul_up(changes, outer[:, None])).reshape(count, q)
 

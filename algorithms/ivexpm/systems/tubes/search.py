@@ -127,7 +127,7 @@ class TubeSearch(Bisection[Resolution]):
             for _ in sweep.run():
                 self.progress = sweep.progress
                 yield
-                if self._should_stop(sweep):
+                if self._should_stop(sweep, effort.spent - before):
                     break
         except TooComplex:
             self._halve(piece, sweep)
@@ -137,7 +137,7 @@ class TubeSearch(Bisection[Resolution]):
     def _product_work(self, resolution: Resolution) -> float:
         return self.step_work / min(resolution.rough, 4)
 
-    def _should_stop(self, sweep: Sweep) -> bool:
+    def _should_stop(self, sweep: Sweep, work: float) -> bool:
         return self.target.is_decided(self.incumbents.found)
 
     def _follow_up(self, piece: Piece[Resolution], sweep: Sweep, work: float) -> Iterator[None]:

@@ -17,6 +17,7 @@ from ivexpm.arithmetic.chebyshev.polynomial import Polynomial
 from ivexpm.arithmetic.chebyshev.sums import above_absolute_sum, basis_at, running_sums
 from ivexpm.arithmetic.chebyshev.terms import Terms
 from ivexpm.arithmetic.rounding import Array, add_up
+from ivexpm.interruption import checkpoint
 from ivexpm.search.boxes import MIN_RADIUS, Box
 from ivexpm.systems.tubes.outputs import Extremes, Summands
 from ivexpm.systems.tubes.timeline import Stretch
@@ -60,18 +61,20 @@ class Record:
 
 
 class _Part(NamedTuple):
-    bound: float
+    bounds: Array  # on -y and on y
+    excess: float  # over the ceiling, on the worse side
     box: Box  # in the variables of the sweep
     table: Polynomial  # a row for each time: the middle, the held columns and the heights
-    at_worst: Terms  # the bounding polynomial, at the time at which it is highest
+    at_worst: Terms  # the bounding polynomial, on that side and at the time at which it is highest
 
 
 class Subboxes:
-    """Depth-first branch and bound on one side of one output. `bound` holds between its steps."""
+    """Depth-first branch and bound on one output. `bounds` hold between any two of its steps."""
 
-    def __init__(self, record: Record, side: int, output: int) -> None:
+    def __init__(self, record: Record, output: int, ceiling: Array) -> None:
+        """`ceiling` is what would do for -y and for y."""
         summands, bulges, overlaps, counts = zip(*record.stretches, strict=True)
-        q, self.sign = bulges[0].shape[1], 2 * side - 1
+        q, self.ceiling = bulges[0].shape[1], ceiling
         self.held_radii, self.input_radii = summands[0].held_radii, summands[0].input_radii
         tables = [
             x.middle[output::q, :].joined([p[output::q, :] for p in x.polynomials[1:]], axis=1)
@@ -87,23 +90,25 @@ class Subboxes:
         self.overlaps, self.counts = np.concatenate(overlaps), np.concatenate(counts)
         count = table.terms.degrees.shape[1]
         self._open = [self._part(Box(np.zeros(count), np.ones(count)), table)]
-        self._closed = -math.inf
+        self._closed = np.full(2, -np.inf)
         self.suspect: Array | None = None  # a point at which no smaller box would help
 
     @property
-    def bound(self) -> float:
-        return max([self._closed, *(part.bound for part in self._open)])
+    def bounds(self) -> Array:
+        return np.max([self._closed, *(part.bounds for part in self._open)], axis=0)
 
-    def steps(self, ceiling: float, margin: float) -> Iterator[None]:
-        """Until the bound is within the ceiling, or cannot get there. May raise `TooComplex`."""
+    def steps(self, margin: float) -> Iterator[None]:
+        """Until the bounds are within the ceiling, or cannot get there. May raise `TooComplex`."""
         while self._open:
+            checkpoint()
             part = self._open[-1]
-            if part.bound <= ceiling:
-                self._closed = max(self._closed, self._open.pop().bound)
+            if part.excess <= 0:
+                self._closed = np.maximum(self._closed, part.bounds)
+                self._open.pop()
                 continue
             corner = self._worst_corner(part)
             axis = self._axis(part)
-            if self._at(part.table, corner) > ceiling or part.box.radii[axis] <= MIN_RADIUS:
+            if self._excess_at(part.table, corner) > 0 or part.box.radii[axis] <= MIN_RADIUS:
                 self.suspect = part.box.place(corner)
                 return
             table = part.table.truncated(self._costs(part.table, margin))
@@ -112,33 +117,36 @@ class Subboxes:
                 replace(table, terms=x, rest=r) for x, r in halved(table.terms, table.rest, axis)
             ]
             halves = map(self._part, part.box.halves(axis), tables)
-            self._open[-1:] = sorted(halves, key=lambda half: half.bound)
+            self._open[-1:] = sorted(halves, key=lambda half: half.excess)
             yield
 
     def _part(self, box: Box, table: Polynomial) -> _Part:
         """As in `Outputs.extremes`, with the chords of this box."""
         held = 1 + len(self.held_radii)
-        above = table[self.times, :1] if self.sign > 0 else -table[self.times, :1]
+        middle = table[self.times, :1]
+        above = middle.zero()
         if len(self.held_radii):
             above += above_absolute_sum(table[self.times, 1:held], self.held_radii)
         if len(self.input_radii):
             ends = above_absolute_sum(table[:, held:], self.input_radii)
             steps = (ends[self.starts, :] + ends[self.starts + 1, :]) / 2 + ends.constant(self.bent)
             above += running_sums(ends.constant(np.zeros((1, 1))).joined([steps], axis=0))
+        above = (above - middle).joined([above + middle], axis=1)
         ball = above.ball()
-        at_times = np.nan_to_num(add_up(ball.mid, ball.rad)[:, 0], nan=np.inf, posinf=np.inf)
-        in_steps = add_up(np.maximum(at_times[:-1], at_times[1:]), self.bulge)
-        bounds = np.where(self.overlaps, in_steps, np.where(self.counts, at_times[1:], -np.inf))
-        worst = int(bounds.argmax())
-        bound = float(np.nan_to_num(bounds[worst], nan=np.inf, posinf=np.inf))
-        degrees, coefficients = above.terms
-        return _Part(bound, box, table, Terms(degrees, coefficients[:, worst + 1, 0]))
+        at_times = add_up(ball.mid, ball.rad).T
+        in_steps = add_up(np.maximum(at_times[:, :-1], at_times[:, 1:]), self.bulge)
+        bounds = np.where(self.overlaps, in_steps, np.where(self.counts, at_times[:, 1:], -np.inf))
+        bounds = np.where(np.isnan(bounds), np.inf, bounds)
+        excess = np.where(self.ceiling[:, None] < np.inf, bounds - self.ceiling[:, None], -np.inf)
+        side, step = np.unravel_index(excess.argmax(), excess.shape)
+        at_worst = Terms(above.terms.degrees, above.terms.coefficients[:, step + 1, side])
+        return _Part(bounds.max(axis=1), float(excess.max()), box, table, at_worst)
 
-    def _at(self, table: Polynomial, point: Array) -> float:
-        """About the bound that a tiny box around that point would get."""
+    def _excess_at(self, table: Polynomial, point: Array) -> float:
+        """About that of a tiny box around the point."""
         degrees, coefficients = table.terms
         values = np.tensordot(basis_at(degrees, point[None])[:, 0], coefficients, 1)
-        return self._part(Box(point, 0 * point), table.constant(values).grow(table.rest)).bound
+        return self._part(Box(point, 0 * point), table.constant(values).grow(table.rest)).excess
 
     @staticmethod
     def _worst_corner(part: _Part) -> Array:

@@ -20,6 +20,7 @@ SUPERPOSITION_WORK = 2e9  # for the responses to single data; the rest is for fi
 
 FIRST_PRODUCT_WORK = 6e7  # in `verify`: a miss then costs a second, and few margins need more
 BEND_SHARE, MIN_BEND_WORK = 0.1, 3e6  # of that for second derivatives, of which one digit will do
+FINISHING_WORK = 3e8  # that a lost sweep may go on for, so that "undecided" still has a bound
 CELL_WORK = 2e6  # for a product in a look at the formulas alone
 
 # Bisection.
