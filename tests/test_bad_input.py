@@ -131,6 +131,8 @@ CALLS = {
     "System.load": (ivexpm.System.load, {"source": "given.txt"}),
     "System.save": (SYSTEM.save, {"path": "system.json"}),
     "System.select": (SYSTEM.select, {"outputs": ["y1"]}),
+    "System.series": (SYSTEM.series, {"other": "G = 1/(s + 1)"}),
+    "System.feedback": (SYSTEM.feedback, {"controller": [[2]], "sign": -1}),
     "discretize": (ivexpm.discretize, {"S": ivexpm.System(ROWS, [0, 1]), "step": 0.5}),
     "reach": (ivexpm.reach, QUESTION | {"steps": 2, "rtol": 0.5} | SEARCH),
     "verify": (ivexpm.verify, QUESTION | {"limits": (-9, 9), "since": 0} | SEARCH),
@@ -250,6 +252,7 @@ def test_each_argument_takes_anything(name):
     [
         *(("IntervalMatrix", "lower"), ("expm", "t"), ("simulate", "A")),
         *(("block", "rows"), ("System", "B"), ("System", "states"), ("System.select", "outputs")),
+        ("System.feedback", "controller"),
         *(("reach", "x0"), ("verify", "limits")),
         *(("ParametricMatrix", "generators"), ("ParametricMatrix", "parameters")),
         *(("IntervalMatrix.getitem", "other"), ("Explanation.split_by", "entry")),
