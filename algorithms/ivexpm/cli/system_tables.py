@@ -28,13 +28,6 @@ LEGEND = [
     "outer: holds the output for every member, start and input.",
     f'inner: both ends are reached; "{UNPROVED}" if no spread is proved at these digits.',
 ]
-UNDECIDED = {
-    "timeout": "Undecided: out of time. Raise --timeout.",
-    "stalled": "Undecided, and more time would not help. An output may just touch its limit.",
-}
-APART = (
-    "Undecided, and more time would not help. Under drift the inner and outer bounds stay apart."
-)
 
 
 def reach_table(tube: Reach, system: System, step: Fraction, look: Look) -> str:
@@ -46,12 +39,7 @@ def reach_table(tube: Reach, system: System, step: Fraction, look: Look) -> str:
         for row in zip(outer, inner, strict=True)
     ]
     times = time_texts(step, len(rows) - 1)
-    whole = _span_table(
-        system,
-        IntervalMatrix(tube.between.lower.min(axis=0), tube.between.upper.max(axis=0)),
-        InnerBound(tube.inner_between.lower.min(axis=0), tube.inner_between.upper.max(axis=0)),
-        look,
-    )
+    whole = _span_table(system, tube.peak.outer, tube.peak.inner, look)
     sections = [
         in_blocks([head, *rows], look.width, ["t", *times]),
         f"Over all times, also between the steps:\n{whole}",
@@ -70,9 +58,8 @@ def verification_table(
         rest = [table, _witness_table(result.witness, system, look)]
     else:
         proved = "Proved: every output stays within its limits."
-        sentence, rest = proved if result.verdict == "proved" else UNDECIDED[result.status], [table]
-        if result.status == "stalled" and result.question and result.question.drift:
-            sentence = APART
+        advice = result.reason.replace("a longer timeout", "a longer --timeout")
+        sentence, rest = proved if result else f"Undecided. {advice}", [table]
     sections = [prose([sentence], look), _asked(result.question, look), *rest, prose(LEGEND, look)]
     return "\n\n".join(sections) + "\n"
 

@@ -73,7 +73,8 @@ def verification_csv(result: Verification, system: System, limits: IntervalMatri
         )
     head = ["output", "verdict", *columns, "witness_time", "witness_lower", "witness_upper"]
     asked = as_text(" ".join(_asked(result)))
-    return csv_text([[*head, "question"], *([*row, asked] for row in rows)])
+    ends = [asked, as_text(result.reason)]
+    return csv_text([[*head, "question", "reason"], *([*row, *ends] for row in rows)])
 
 
 def verification_json(result: Verification, system: System, limits: IntervalMatrix) -> str:
@@ -81,6 +82,7 @@ def verification_json(result: Verification, system: System, limits: IntervalMatr
         "ivexpm-verification",
         verdict=result.verdict,
         status=result.status,
+        reason=result.reason,
         outputs=system.outputs,
         **_span_bounds(result, limits),
         witness=result.witness and _witness_record(result.witness, system),

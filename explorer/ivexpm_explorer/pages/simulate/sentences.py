@@ -119,10 +119,11 @@ def _limits(found: Study) -> tuple[str, str]:
             f"For {'any drift, and all' if found.drift else 'all parameters,'} starts and inputs: "
             f"{spans}.",
         )
-    cause = "the time ran out" if result.status == "timeout" else "an output may touch its limit"
-    if found.drift and result.status == "stalled":
-        cause = "under drift, a limit lies between what is reached and what is proved"
-    return f"<b>Undecided:</b> {cause}.", f"All that is proved: {spans}."
+    # The page has no timeout to raise.
+    reason = result.reason.replace("a longer timeout, or ", "").replace("a longer timeout, ", "")
+    cause, _, rest = reason.replace(" Try a longer timeout.", "").partition(". ")
+    claim = f"<b>Undecided:</b> {escape(cause[:1].lower() + cause[1:].rstrip('.'))}."
+    return claim, f"{escape(rest)} All that is proved: {spans}.".lstrip()
 
 
 def verdict_html(found: Study) -> str:
