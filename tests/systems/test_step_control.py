@@ -116,3 +116,11 @@ def test_the_first_bounds_on_a_network_need_no_search():
     tube = ivexpm.reach(rod, 0, 50, (0, 1), timeout=0)
     assert tube.status == "timeout" and tube.between.upper[-1].min() > 0.9
     assert tube.between.upper.max() < 1.01
+
+
+def test_a_fast_exchange_that_is_driven_as_fast():
+    """The input moves only the difference of two states, which dies at once: |y| <= 1/2."""
+    exchange = System([[-1e7, 1e7], [1e7, -1e7]], [1e7, -1e7], [1, 0])
+    tube = ivexpm.reach(exchange, 0, 1, (-1, 1), steps=2, timeout=2)
+    assert tube.converged and np.all(abs(tube.outer.upper[1:] - 0.5) < 0.01)
+    assert np.all(tube.inner.upper <= 0.5) and np.all(tube.outer.upper[1:] >= 0.5)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -78,8 +78,10 @@ class Flow:
         self._afresh_period = AFRESH_PERIOD if is_large_point else 1
         self._powers: list[Polynomial] = []
         self._growths: list[Array] = []
-        self._derivatives: dict[int, Polynomial] = {}
-        self._second: tuple[int, Polynomial] | None = None
+        self._slopes: dict[int, Polynomial] = {}
+        self._latest: dict[
+            int, tuple[int, Polynomial]
+        ] = {}  # derivatives and their ticks, by order
         # The last power, less 1 at those places of its diagonal that are still near 1.
         self._increment: Polynomial | None = None
         self._ones = np.ones(plant.size)
@@ -164,34 +166,34 @@ class Flow:
         bits = LONG_STEP_BITS if self.plant.is_uncertain else LONG_POINT_STEP_BITS
         return self.plant.log_norm + level - math.log2(self.ticks) > bits
 
-    def second_derivative(self, ticks: int, level: int) -> Polynomial:
-        """h²Â² exp(ticks Â), for a step h of that level and at least two ticks."""
-        half = ticks.bit_length() - 2
-        if self._second is None or self._second[0] != ticks:
-            x = self.times(self._derivative(half), self._derivative(half), self.ticks)
-            if others := ticks - (2 << half):
-                x = self.times(x, self.after(others), self.ticks)
-            self._second = ticks, x
-        return Fraction(4) ** (level - half) * self._second[1]
+    def derivative(self, order: int, ticks: int, level: int) -> Polynomial:
+        """(hÂ)^order exp(ticks Â), for a step h of that level and at least 2^(order - 1) ticks."""
+        top = ticks.bit_length() - 1
+        levels = [top - min(k, order - 1) for k in range(1, order + 1)]  # they add up to 2^top
+        if self._latest.get(order, (0,))[0] != ticks:
+            factors = [self._slope(k) for k in levels]
+            factors += [self.after(others)] if (others := ticks - 2**top) else []
+            self._latest[order] = ticks, reduce(partial(self.times, ticks=self.ticks), factors)
+        return Fraction(2) ** (order * level - sum(levels)) * self._latest[order][1]
 
-    def _derivative(self, level: int) -> Polynomial:
+    def _slope(self, level: int) -> Polynomial:
         """hÂ exp(hÂ) for a step h of that level.
 
         Multiplying by Â would magnify every error by the fastest rate. Multiplying by exponentials,
         on either side in turn, lets the errors die out with the fast modes.
         """
         first = level
-        while first and first not in self._derivatives and self.is_long(first):
+        while first and first not in self._slopes and self.is_long(first):
             first -= 1
         for k in range(first, level + 1):
-            if k in self._derivatives:
+            if k in self._slopes:
                 continue
             if k == first:
                 left, right = self.tick * 2**k * self.a, self.power(k)
             else:
-                left, right = (2 * self._derivatives[k - 1], self.power(k - 1))[:: (-1) ** k]
-            self._derivatives[k] = self.times(left, right, 2**k, SQUARING_ACCURACY)
-        return self._derivatives[level]
+                left, right = (2 * self._slopes[k - 1], self.power(k - 1))[:: (-1) ** k]
+            self._slopes[k] = self.times(left, right, 2**k, SQUARING_ACCURACY)
+        return self._slopes[level]
 
     def growth(self, level: int) -> Array:
         """A bound on |exp(τÂ)| for τ up to 2^level ticks."""
@@ -200,7 +202,7 @@ class Flow:
                 p, before = self.power(known - 1).magnitude(), self._growths[-1]
                 later = matmul_up(p, before)
                 if self.is_long(known - 1):
-                    slope = self._derivative(known - 1).magnitude()
+                    slope = self._slope(known - 1).magnitude()
                     later = np.fmin(later, total(p, matmul_up(slope, before)))
                 self._growths.append(np.maximum(before, later))
             else:

@@ -172,13 +172,24 @@ class Outputs:
         def by_step(bends: Array) -> tuple[Array, Array]:
             return bends[:, 0].reshape(-1, q), bends[:, 1].reshape(-1, q)
 
-        bends = matmul_up(starts.magnitude(), matmul_up(square.magnitude(), vectors))
-        if not is_small(*by_step(bends)):  # Modes that have died out cancel only in the product.
-            if flow.is_long(stretch.level) and stretch.elapsed > 1:
-                starts = stretch.earlier[:-q, :]
-                square = flow.second_derivative(stretch.elapsed, stretch.level)
-            second = flow.times(starts, square, flow.ticks)  # its errors go no further
-            bends = np.fmin(bends, matmul_up(second.magnitude(), vectors))
+        def derivative(order: int) -> Array:
+            later = flow.derivative(order, stretch.elapsed, stretch.level)
+            return flow.times(stretch.earlier[:-q, :], later, flow.ticks).magnitude()
+
+        gains = matmul_up(square.magnitude(), vectors)
+        bends = matmul_up(starts.magnitude(), gains)
+        if is_small(*by_step(bends)):
+            return by_step(bends)
+        # Modes that have died out cancel only in a product, and long steps magnify its remainders.
+        is_long = flow.is_long(stretch.level) or not is_small(*by_step(starts.rest @ gains))
+        if not is_long or stretch.elapsed < 4:
+            second = flow.times(starts, square, flow.ticks).magnitude()
+            return by_step(np.fmin(bends, matmul_up(second, vectors)))
+        bends = np.fmin(bends, matmul_up(derivative(2), vectors))
+        if drive.any() and not is_small(*by_step(bends * [0, 1])):
+            # An input that acts as fast as the dead modes cancels only in the third derivative.
+            moved = product(1 / 8, matmul_up(flow.growth(stretch.level), drive[:, None]))
+            bends[:, 1:] = np.fmin(bends[:, 1:], matmul_up(derivative(3), moved))
         return by_step(bends)
 
     def _varying_inputs(self, stretch: Stretch, bent: Array) -> tuple[_Integral, Array, Polynomial]:

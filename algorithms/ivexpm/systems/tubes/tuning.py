@@ -72,7 +72,7 @@ MIN_OCTAVE_HALVINGS, MAX_OCTAVE_HALVINGS = 3, 11  # 8 samples show a decay, and 
 # Steps.
 REJECTED_EXCESS = 4  # a stretch is done again once halving its steps would not be too much
 MAX_LEVEL_CHANGE = 5  # at once: the step may then grow to all the time of a first stretch
-STIFF_LOG_NORM = 24  # of tA: from here on, rounding 1 + ha to a double costs a slow rate digits
+STIFF_LOG_NORM = 16  # of tA: from here on, rounding 1 + ha to a double costs a slow rate digits
 CHAIN_SIZE = 32  # states, up to which a series is cheaply made long enough to pass through all
 LARGE_SIZE = 64  # states, from which on "auto" takes as long as dozens of squarings
 AFRESH_PERIOD = 3  # levels of a large point matrix: two squarings cost about two of its digits
