@@ -47,7 +47,8 @@ def test_names_stay_text(results):
 def test_outer_bounds_are_rounded_outward_and_inner_ones_inward(results):
     tube = results["Reach"]
     row = repr(tube).splitlines()[-1]
-    outer, inner, last = ([*map(Fraction, x)] for x in re.findall(r"\[(\S+), (\S+)\]", row))
+    outer, inner, size, last = ([*map(Fraction, x)] for x in re.findall(r"\[(\S+), (\S+)\]", row))
+    assert size == [max(map(abs, inner)), max(map(abs, outer))]
     assert outer[0] <= tube.between.lower.min() and tube.between.upper.max() <= outer[1] < 7.6
     assert tube.inner_between.lower.min() <= inner[0]
     assert 7.2 < inner[1] <= tube.inner_between.upper.max()

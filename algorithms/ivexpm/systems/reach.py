@@ -64,7 +64,7 @@ class PeakBounds(Summarised):
         return as_matrix(Endpoints(reached, np.maximum(-self.outer.lower, self.outer.upper) + 0.0))
 
     def _summary(self) -> Summary:
-        columns = {
+        columns: dict[str, Callable[[int], str]] = {
             name: partial(_entry_text, getattr(self, name))
             for name in ("lowest", "highest", "magnitude")
         }
@@ -128,7 +128,7 @@ class Reach(Summarised):
         peak = self.peak
         columns = {
             "stays within": lambda k: _entry_text(peak.outer, k),
-            "reaches": lambda k: inward_text(peak.inner.lower[k], peak.inner.upper[k]),
+            "reaches": lambda k: inward_text(peak.inner.lower.item(k), peak.inner.upper.item(k)),
             "peak size": lambda k: _entry_text(peak.magnitude, k),
             "ends within": lambda k: self.outer.entry_text(len(self.between), k),
         }

@@ -12,7 +12,7 @@ import scipy
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.enclosures.piecewise.survey import sample_points
 from ivexpm.systems.tubes.plant import Plant
-from ivexpm.systems.tubes.responses import Responses
+from ivexpm.systems.tubes.responses import SampledResponses
 from ivexpm.systems.tubes.tuning import (
     ASCENT_OBJECTIVES,
     ASCENT_ROUNDS,
@@ -46,7 +46,7 @@ def worst_members(
     """
     if not plant.log_norm < MAX_ASCENT_LOG_NORM:
         return []
-    responses, members = Responses(plant, since), plant.members
+    responses, members = SampledResponses(plant, since), plant.members
     count = int(np.clip(ASCENT_WORK / 4 / responses.work, 3, ASCENT_SAMPLES))
     x = members.at(sample_points(count, members.count)[: count if members.count else 1])
     values, shares = responses.peaks(x)
@@ -70,7 +70,7 @@ def worst_members(
     return worst
 
 
-def _climb(climbers: list["_Climber"], responses: Responses) -> None:
+def _climb(climbers: list["_Climber"], responses: SampledResponses) -> None:
     """All at once, since a batch of small members costs little more than one."""
     work = ASCENT_WORK
     for _ in range(ASCENT_ROUNDS):

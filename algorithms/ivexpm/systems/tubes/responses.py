@@ -30,7 +30,7 @@ def exponential_less_identity(a: Array) -> Array:
     return change
 
 
-class Responses:
+class SampledResponses:
     """Samples each octave of time as finely as the modes need that are still alive in it."""
 
     def __init__(self, plant: Plant, since: Fraction = Fraction(0)) -> None:
