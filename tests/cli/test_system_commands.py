@@ -125,6 +125,22 @@ def test_stability(run, text, status, verdict):
     assert (report["verdict"], report["witness"] is not None) == (verdict, status == 3)
 
 
+def test_drift_changes_the_question_and_the_witness(run):
+    swing = "A = [0 1; -k -0.2]; B = [0; 1]; C = [1 0]; k = 1 +- 40%"
+    asked = ("-", "--x0", "0", "--until", "8", "--inputs", "[-1, 1]", "--drift")
+    for words in (("stability", "-", "--drift"), ("verify", *asked, "--limits", "y1 <= 5")):
+        table, as_csv, as_json = (
+            run(*words, "-f", f, given=swing) for f in ("table", "csv", "json")
+        )
+        assert table.status == as_csv.status == as_json.status == 3
+        assert "Drift:" in table.out and "Drift:" in as_csv.out and "1.4" in table.out
+        assert set(json.loads(as_json.out)["witness"]["drifting"]["k"]) == {"0.6", "1.4"}
+    report = json.loads(
+        run("reach", *asked, "--steps", 2, "--rtol", 0.3, "-f", "json", given=swing).out
+    )
+    assert 5 < float(report["inner"]["upper"][-1][0]) < float(report["outer"]["upper"][-1][0]) < 8
+
+
 def test_simulate_with_drift_holds_what_no_constant_member_reaches(run):
     words = ("simulate", "-", "--x0", "1 0", "-t", 30, "--steps", 60, "-f", "json")
     constant, drifting = (

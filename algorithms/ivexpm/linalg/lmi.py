@@ -34,7 +34,7 @@ def _central_path(constraints: list[Array], start: Array, weights: Array) -> Arr
         checkpoint()
         scaled = [_scaled(f, point) for f in terms]
         flat = np.hstack([f.reshape(len(point), -1) for f in scaled])
-        slope = sum(np.trace(f, axis1=2, axis2=3).sum(axis=1) for f in scaled)
+        slope = np.hstack([np.trace(f, axis1=2, axis2=3) for f in scaled]).sum(axis=1)
         slope[-1] += pull
         system = np.block([[flat @ flat.T, border[:, None]], [border, np.zeros(1)]])
         move = np.linalg.solve(system, np.append(slope, 0))[:-1]

@@ -49,7 +49,7 @@ def _bounds(plant: Plant, basis: Ball, rate: float, steps: int) -> Array | None:
 
     growth = exp_endpoints(Fraction(rate) * step, Fraction(rate) * step)[1]
     powers = upward.powers(growth, steps + 1)
-    radii, direct = upward.product(powers, lengths((basis @ data[:n]).transposed())), 0.0
+    radii, direct = upward.product(powers, lengths((basis @ data[:n]).transposed())), np.zeros(1)
     if size > n:
         push = lengths((basis @ whole[:n, n:size] @ data[n:]).transposed())
         sums = np.append(0, np.cumsum(powers[:-1])) * inflation(steps)

@@ -128,7 +128,7 @@ class PeriodicSearch:
             row = options[members[k]]
             rows[:, k, self._states] = row.real, -row.imag
             columns[:, k, self._states] = states[k].real, states[k].imag
-        self._pool.grow(np.vstack(rows), np.vstack(columns))
+        self._pool.grow(np.concatenate(rows), np.concatenate(columns))
         return members
 
     def _checked(

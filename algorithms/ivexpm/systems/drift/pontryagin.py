@@ -9,7 +9,7 @@ from ivexpm.arithmetic.rounding import Array
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.interruption import checkpoint
 from ivexpm.systems.drift.runs import MemberPool, Schedule, exponentials
-from ivexpm.systems.drift.tuning import SWEEPS
+from ivexpm.systems.drift.tuning import SLOW_SWEEP, SWEEPS
 from ivexpm.systems.family import joined
 from ivexpm.systems.tubes.plant import Plant
 
@@ -39,7 +39,7 @@ class SwitchingAscent:
         """The most that a constant member reaches, and which: shapes (2, steps + 1, outputs)."""
         size, jumps, free = self.plant.size, self.jumps.mid, self._free
         rows = self.pool.matrices.mid[:, size:, :size]
-        rows, pushed = np.stack([-rows, rows]), 0.0
+        rows, pushed = np.stack([-rows, rows]), np.zeros(1)
         values, best = np.zeros((2, 2, steps + 1, self.plant.outputs))
         for k in range(steps + 1):
             checkpoint()
@@ -51,19 +51,20 @@ class SwitchingAscent:
         return np.nan_to_num(values, nan=-np.inf), best.astype(int)
 
     def schedules(self, aims: Array, first_members: Array) -> Iterator[list[Schedule]]:
-        """Yields an empty list after each sweep, and at last a run for each aim."""
+        """Yields runs for the first few aims after each sweep, often none, and at last for all."""
         plant, n, count = self.plant, self.plant.states, len(aims)
         ages = aims[:, 2]
         members = np.tile(first_members, (ages.max() + 1, 1))
         states, reached = None, np.full(count, -np.inf)
-        for _ in range(SWEEPS):
+        for sweep in range(SWEEPS):
             adjoints, data, starts = self._backward(aims, members, states)
             states = self._forward(ages, members, data, starts)
             before, reached = (
                 reached,
                 (self._rows(aims)[members[0], range(count)] * states[0]).sum(1),
             )
-            yield []
+            is_early = sweep == 0 and len(members) > SLOW_SWEEP
+            yield [self._schedule(0, ages[0], members.copy(), states)] if is_early else []
             if not (reached - before > 1e-4 * np.abs(reached)).any():
                 break
             is_used = np.arange(len(members))[:, None] <= ages
@@ -71,14 +72,16 @@ class SwitchingAscent:
             rows[1:, :, :n], columns[..., : plant.size] = adjoints[:-1, :, :n], states
             rows[0, range(count), plant.size + aims[:, 1]] = 2 * aims[:, 0] - 1
             self.pool.grow(rows[is_used], columns[is_used])
+        assert states is not None
         if len(members) > 1:  # Where C and D have no say, nothing need jump at the very end.
             last, previous = (self._rows(aims)[k, range(count)] for k in members[:2])
             members[0] = np.where((last == previous).all(axis=1), members[1], members[0])
             states[0, :, n:] = np.where(last[:, n:] == 0, states[1, :, n:], states[0, :, n:])
-        yield [
-            Schedule(self.step, starts[j, :n], members[age::-1, j], states[age::-1, j, n:])
-            for j, age in enumerate(ages)
-        ]
+        yield [self._schedule(j, age, members, states) for j, age in enumerate(ages)]
+
+    def _schedule(self, aim: int, age: int, members: Array, states: Array) -> Schedule:
+        n, run = self.plant.states, states[age::-1, aim]
+        return Schedule(self.step, run[0, :n], members[age::-1, aim], run[:, n:])
 
     def _rows(self, aims: Array) -> Array:
         size = self.plant.size

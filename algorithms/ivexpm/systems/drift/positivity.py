@@ -15,7 +15,7 @@ def bounds_by_positivity(plant: Plant) -> Array:
     size, box, data = plant.size, plant.whole.matrix, plant.data
     bounds = np.full((2, plant.outputs), np.inf)
     if is_metzler(box.lower[:size, :size]):
-        row_signs = np.stack([box.lower[size:] >= 0, box.upper[size:] <= 0]).all(axis=2)
+        row_signs = np.stack([box.lower[size:].min(axis=1) >= 0, box.upper[size:].max(axis=1) <= 0])
         if (data.lower >= 0).all():
             bounds[row_signs] = 0
         if (data.upper <= 0).all():

@@ -1,6 +1,7 @@
 """One quadratic Lyapunov function for all members, from linear matrix inequalities."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -45,7 +46,7 @@ class QuadraticNorms:
         try:
             first = Ball(self._first_basis(rate))
             back = inverse(first, "the basis")
-        except (np.linalg.LinAlgError, ValueError, NotRegular):
+        except (np.linalg.LinAlgError, NotRegular):
             return None
         for criterion in self._criteria:
             if (factor := criterion(first, back, rate)) is not None:
@@ -79,7 +80,7 @@ def _in_unit_time(matrices: Ball) -> Ball:
 
 def _at_corners(corners: Ball, basis: Ball, back: Ball, rate: float) -> Array | None:
     """F with AᵀP + PA < 0 for P = FᵀF, at each corner A in that basis, less the rate."""
-    corners = (basis @ corners @ back).shift(-rate)
+    corners = (basis @ corners @ back).shift(Fraction(-rate))
     corners, units = corners * _in_unit_time(corners), _symmetric_units(basis.shape[0])
     products, identity = units[:, None] @ corners.mid, np.trace(units, axis1=1, axis2=2)
     constraints = [units[:, None], -products - transposed(products)]
@@ -96,7 +97,7 @@ def _at_corners(corners: Ball, basis: Ball, back: Ball, rate: float) -> Array | 
 def _by_small_gain(loop: FractionalForm, basis: Ball, back: Ball, rate: float) -> Array | None:
     """F with 2xᵀP(ax + bw) + zᵀDz - wᵀDw < 0, for z = cx + dw and a diagonal D > 0."""
     a, b, c, d = loop.in_basis(back, basis)[:4]
-    (count, n), a = c.shape, a.shift(-rate)
+    (count, n), a = c.shape, a.shift(Fraction(-rate))
     flow = joined([a, b], axis=1) * _in_unit_time(a)
     # Each channel's unit is free, so its two ends get like sizes.
     entering, leaving = np.abs(c.mid).sum(axis=1), np.abs(flow.mid[:, n:]).sum(axis=0)

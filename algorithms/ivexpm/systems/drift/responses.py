@@ -33,7 +33,7 @@ class Chords(NamedTuple):
         return upward.product(self.lengths[:, None, None], mean)
 
 
-class Responses:
+class NominalResponses:
     """`steps` has the equal steps as its parts. `first` cuts the first one finer, if A is stiff."""
 
     def __init__(self, rows: Array, matrix: Array, step: Fraction, count: int) -> None:

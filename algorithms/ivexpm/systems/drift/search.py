@@ -111,14 +111,15 @@ class DriftSearch:
         return bounds
 
     def _outer_steps(self) -> Iterator[None]:
-        """Each method holds on its own. All get a coarse try before Volterra's is refined."""
+        """Each method holds on its own. The quick ones come first."""
         self.bounds = np.minimum(self.bounds, bounds_by_positivity(self.plant)[:, None])
         steps = self._grid(tuning.FIRST_STEPS, tuning.MAX_STEPS)
         if (rates := bounds_by_comparison(self.plant, steps, drift=True)) is not None:
             self._narrow(rates)
             yield
         volterra = self._by_volterra()
-        yield from itertools.islice(volterra, 1)
+        if tuning.STEPS_PER_RADIAN * self._turns <= tuning.QUICK_STEPS:
+            yield from itertools.islice(volterra, 1)
         yield from self._by_polygon()
         steps = self._grid(tuning.MAX_STEPS, tuning.MAX_STEPS)
         for bounds in ellipsoid_bounds(self.plant, steps) if self._is_loose() else ():
@@ -178,7 +179,7 @@ class DriftSearch:
         best = np.min(list(results.values()), axis=0) if results else self.bounds
         near, left = best + tuning.NEAR_THE_BEST * whole_ranges(self.found), self.is_open
         kept = []
-        for loop in sorted(results, key=lambda loop: -np.sum((results[loop] <= best) & left)):
+        for loop in sorted(results, key=lambda loop: -int(np.sum((results[loop] <= best) & left))):
             if (left & (results[loop] <= near)).any():
                 kept.append(loop)
                 left = left & ~(results[loop] <= near)
@@ -202,7 +203,7 @@ class DriftSearch:
         reached, constants = ascent.constant_runs(steps)
         first = math.ceil(self._first * divisions)
         is_wanted = np.zeros(reached.shape, bool)
-        is_wanted[:, first:] = self.is_open.any(axis=1)[:, None]
+        is_wanted[:, first:] = self.is_open.any(axis=1, keepdims=True)
         for round_ in range(tuning.AIMS):
             if not len(aims := _aims(reached, is_wanted, first, round_)):
                 return
@@ -253,7 +254,10 @@ def _aims(reached: Array, is_wanted: Array, first: int, round_: int) -> Array:
         aims += [
             (side, output, tick) for tick in dict.fromkeys(ticks) if is_wanted[side, tick, output]
         ]
-    return np.array(aims, int)
+    # With many outputs, each one's peak comes before any other time.
+    is_peak = [(a[:2] != b[:2]) for a, b in zip(aims, [(), *aims], strict=False)]
+    order = np.argsort(np.logical_not(is_peak), kind="stable")
+    return np.array(aims, int)[order[: tuning.MAX_RUNS_AT_ONCE]]
 
 
 def _affordable_steps(loop: VolterraBound) -> float:

@@ -3,6 +3,7 @@
 # Volterra's inequality takes each signal's peak over a step, so its error is of the first order.
 FIRST_STEPS = 128  # enough to tell the better loops from the worse
 STEPS_PER_RADIAN = 2  # of the fastest oscillation, on the first grid
+QUICK_STEPS = 1000  # a first grid with more waits for the other methods
 REFINEMENT = 3  # from one grid to the next, which then takes up to nine times as long
 MAX_STEPS = 16384  # about a second of Python's own overhead
 CONVOLUTION_WORK = 2e9  # multiplications on the finest grid: about a second
@@ -23,6 +24,8 @@ WHOLE_POOL = 32  # up to this many corners are all tried
 MAX_POOL, NEW_MEMBERS = 160, 24  # otherwise each sweep adds the corners that were wanted most
 POOL_ENTRIES = 2**17  # in the pool's matrices, which each step of a sweep multiplies
 RUNS_AT_ONCE = 24  # so many share the overhead of one sweep
+MAX_RUNS_AT_ONCE = 80  # with many outputs; to spare memory
+SLOW_SWEEP = 500  # steps: with more, one run is checked after the first sweep, for an early answer
 SWEEPS = 8  # the ascent is monotone, and seldom gains 0.1% after that
 AIMS = 3  # rounds of runs on one grid, each aimed at the gaps that are left
 

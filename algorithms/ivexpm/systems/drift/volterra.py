@@ -11,7 +11,7 @@ from ivexpm.arithmetic.rounding import Array, add_up, inflation, matmul_up, sum_
 from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.enclosures.resolvent.fractional import FractionalForm
 from ivexpm.linalg.nonnegative import geometric_sum
-from ivexpm.systems.drift.responses import Chords, Responses
+from ivexpm.systems.drift.responses import Chords, NominalResponses
 from ivexpm.systems.tubes.plant import Plant
 
 
@@ -47,13 +47,13 @@ class VolterraBound:
 
     def bounds(self, steps: int) -> Array:
         """Upper bounds on -y and on y, at the steps and between them in turn."""
-        responses = Responses(self.reading, self.matrix, self.plant.until / steps, steps)
+        responses = NominalResponses(self.reading, self.matrix, self.plant.until / steps, steps)
         nominal, signals = self._nominal(responses), self.signals
         kernel = matmul_up(_integrals(responses, self.sources), self.gains)
         spreads = self._spreads(kernel, nominal[:, :, :signals].max(axis=0))
         return np.nan_to_num(add_up(nominal[:, :, signals:], spreads), nan=np.inf, posinf=np.inf)
 
-    def _nominal(self, responses: Responses) -> Array:
+    def _nominal(self, responses: NominalResponses) -> Array:
         """Like `bounds`, for all rows of `reading` and with nothing leaving the channels."""
         at_steps, between = self._free(responses.steps)
         between[:, 0] = np.fmin(between[:, 0], self._free(responses.first)[1].max(axis=1))
@@ -100,7 +100,7 @@ class VolterraBound:
         return spreads
 
 
-def _integrals(responses: Responses, columns: Array) -> Array:
+def _integrals(responses: NominalResponses, columns: Array) -> Array:
     """Bound ∫ |rows @ columns| over each step."""
     found = responses.steps.integrals(columns)
     found[0] = np.fmin(found[0], sum_up(responses.first.integrals(columns), axis=0))

@@ -23,6 +23,7 @@ from ivexpm.matrices.values import box_of
 from ivexpm.problem import Problem
 from ivexpm.search import clock
 from ivexpm.search.boxes import MIN_RADIUS
+from ivexpm.systems.drift.periodic import UnstableSwitching
 from ivexpm.systems.family import AffineFamily
 from ivexpm.systems.stability.atoms import AtomFamily, block_of
 from ivexpm.systems.stability.common_norm import common_norm
@@ -70,6 +71,8 @@ class Proof:
         "vertices": the same, shown by Lyapunov's inequality at the vertices of each piece.
         "energy": a quadratic form that depends on the member falls along its solutions.
         "contraction": exp(time A) has a weighted norm below 1.
+        "comparison", under drift: no entry off the diagonal is negative, and a weighted norm falls.
+        "polygon", under drift: one polygon around 0 shrinks along all solutions.
     """
 
     states: tuple[int, ...]
@@ -91,7 +94,7 @@ class Block:
     def __init__(self, members: Members, whole: AffineFamily, states: Array) -> None:
         self.members, self.states, self.family = members, states, whole.block(states)
         self.proof: Proof | None = None
-        self.witness: UnstableMember | None = None
+        self.witness: UnstableMember | UnstableSwitching | None = None
         self.covered = 0.0  # the share of the uncertainties that is proved stable
 
     @cached_property

@@ -56,8 +56,8 @@ def _proofs(problem: Problem) -> Iterator[str | None]:
     """For each criterion in turn, its name if it holds."""
     if is_metzler(problem.matrix.lower):
         centre, slopes = _linear(problem)
-        sides = (centre, slopes), (centre.transposed(), slopes.transposed())
-        yield "comparison" if any(itertools.starmap(_has_falling_box, sides)) else None
+        families = (centre, slopes), (centre.transposed(), slopes.transposed())
+        yield "comparison" if any(itertools.starmap(_has_falling_box, families)) else None
     norms = QuadraticNorms(problem)
     yield "lyapunov" if norms.is_affordable and norms.basis(0.0) is not None else None
     if problem.size == 2 and (corners := corners_of(problem)) is not None:
