@@ -94,7 +94,8 @@ def _taylor_terms(
 ) -> tuple[list[Array], Endpoints]:
     """Both sides of CAᵏv for k < K, and Aᴷv. K is past the term that first moves each output."""
     dynamics, reading = _ExactProducts(a), _ExactProducts(c)
-    terms, count = [], 1 + SPARE_ORDERS
+    terms: list[Array] = []
+    count = 1 + SPARE_ORDERS
     while len(terms) < count:
         checkpoint()
         terms.append(_sides(reading.times(v)))
