@@ -32,6 +32,17 @@ def loop(forward, back=1):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "K(s) = 10; G(s) = 1/(s + 1)^3; T = feedback(K(s)*G(s), 1)",
+        "G = 1/(s - 1); H = 2/((s - 1)*(s + 2)); T = feedback(parallel(G, H), 5)",
+    ],
+)
+def test_a_loop_that_is_unstable_as_drawn(text):
+    assert ivexpm.stability(text).verdict == "unstable"
+
+
+@pytest.mark.parametrize(
     ("text", "states", "exact"),
     [
         ("G = k/(a*s + 1)", 1, lambda s, a, b, k: k / (a * s + 1)),
@@ -44,6 +55,26 @@ def loop(forward, back=1):
             "G = (s^2 + b*s + 1)/(s + a)/(s/k + 1)",
             2,
             lambda s, a, b, k: (s * s + b * s + 1) / (s + a) / (s / k + 1),
+        ),
+        (
+            "G(s) = 1/(s - a); H(s) = 2; T(s) = G(s)/(1 + G(s)H(s))",
+            1,
+            lambda s, a, b, k: loop(1 / (s - a), 2),
+        ),
+        (
+            "H(s) = 2; C(s) = k*H(s)^2; G = C(s)(s + b)/(s + a)",
+            1,
+            lambda s, a, b, k: 4 * k * (s + b) / (s + a),
+        ),
+        (
+            "G = parallel(k, a/s, b*s, 1/s)/(s + 1)",
+            3,
+            lambda s, a, b, k: (k + (a + 1) / s + b * s) / (s + 1),
+        ),
+        (
+            "L = parallel(a/s, s*s/(s + b), 1/s); T = L/parallel(1, L)",
+            4,
+            lambda s, a, b, k: loop((a + 1) / s + s * s / (s + b)),
         ),
         ("G = -k*s**-2 + 0.1", 2, lambda s, a, b, k: Fraction(1, 10) - k / s**2),
         ("G = (k + b/s + a*s)/(s + 1)^2", 3, lambda s, a, b, k: (k + b / s + a * s) / (s + 1) ** 2),
@@ -226,6 +257,8 @@ def test_texts_that_are_no_transfer_functions_keep_their_meaning():
         ("G = 1/s^0.5", "whole exponent"),
         ("G = 1/s(s + 1)", "two readings"),
         ("G = 1/2s", "two readings"),
+        ("G = 1/(s + 1); H = G(s - 2)", r"two readings. Write G\*"),
+        ("H = 2; G = H(s)/(s + 1)", r"two readings. Write H or H\*s"),
         ("G = 1/(Ts + 1); T = 2", r"Write T\*s"),
         ("G = 2,5/(s + 1)", "decimal needs a point"),
         ("G = K/(s + 1); K = 2,5", "decimal needs a point"),

@@ -106,7 +106,7 @@ class Transfer:
 
     numerators: tuple[PolynomialInS, ...] = ()
     denominators: tuple[PolynomialInS, ...] = ()
-    blocks: tuple[TransferSum | TransferLoop, ...] = ()
+    blocks: tuple[TransferSum | TransferPair | TransferLoop, ...] = ()
 
     def __post_init__(self) -> None:
         checkpoint()
@@ -248,6 +248,21 @@ class TransferSum:
 
 
 @dataclass(frozen=True)
+class TransferPair:
+    """Two blocks in parallel. Unlike the terms of a sum, they never share a state."""
+
+    parts: tuple[Transfer, Transfer]
+
+    def realised(self) -> Realisation:
+        return self.parts[0].realised().parallel(self.parts[1].realised())
+
+    def flat(self) -> Transfer:
+        a, b = (part.flat() for part in self.parts)
+        top = _product(a.numerators + b.denominators) + _product(b.numerators + a.denominators)
+        return Transfer((top,), a.denominators + b.denominators)
+
+
+@dataclass(frozen=True)
 class TransferLoop:
     """The first part, with negative feedback through the second."""
 
@@ -271,6 +286,14 @@ def transfer_sum(terms: Iterable[Transfer], text: str = "") -> Transfer:
         return direct
     rest = reduce(_sum_of_two, others)
     return rest if direct == Transfer.of([]) else Transfer(blocks=(TransferSum((direct, rest)),))
+
+
+def side_by_side(blocks: Sequence[Transfer]) -> Transfer:
+    """Their sum, in which a pole that two of them have occurs twice."""
+    terms = [block for block in blocks if block.is_polynomial]
+    if others := [block for block in blocks if not block.is_polynomial]:
+        terms.append(reduce(lambda a, b: Transfer(blocks=(TransferPair((a, b)),)), others))
+    return transfer_sum(terms)
 
 
 def _terms_of(term: Transfer) -> list[Transfer]:

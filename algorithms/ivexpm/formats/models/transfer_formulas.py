@@ -10,7 +10,7 @@ A coefficient is any part without s, and is read as a cell is.
 
 import re
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import reduce
 from operator import mul
@@ -34,7 +34,7 @@ from ivexpm.limits import MAX_NESTING, MAX_TRANSFER_ORDER
 from ivexpm.matrices.cell_arrays import Uncertainty
 from ivexpm.matrices.exact_cells import NIL, ExactCell
 from ivexpm.matrices.realisation import UNITY
-from ivexpm.matrices.transfer import Transfer, transfer_sum
+from ivexpm.matrices.transfer import Transfer, side_by_side, transfer_sum
 
 # With the least and the most arguments of each.
 CONSTRUCTORS = {"tf": (2, 2), "TransferFunction": (2, 2), "zpk": (3, 3), "pid": (1, 4)}
@@ -65,9 +65,13 @@ def words_in(formula: str) -> set[str]:
 class TransferScope:
     """What the names in a formula stand for. `functions` grows as the text is read."""
 
-    def __init__(self, definitions: Definitions, lists: Mapping[str, str], has_s: bool) -> None:
+    def __init__(
+        self, definitions: Definitions, lists: Mapping[str, str], has_s: bool, of_s: Collection[str]
+    ) -> None:
         self.functions: dict[str, Transfer] = {"s": _S} if has_s else {}
         self.lists = lists
+        self.coefficients = definitions.values.keys()
+        self.gains = self.coefficients & of_s  # constant blocks, defined as in H(s) = 2
         self.divides_by_sum = False  # of transfer functions
         self._definitions = definitions
         self._operations = Operations("coefficient", definitions.values, definitions.ranges)
@@ -187,14 +191,25 @@ class _FormulaReader:
             self._skip_brackets()
         elif token[:1].isalnum() or (token[:1] == "." and token[1:]):
             self._take(token)
-            if token in self._scope.functions:
-                if token != "s" and (argument := _OF_S.match(self._text, self._at)):
-                    self._at = argument.end()
+            if token in self._scope.functions or token in self._scope.coefficients:
+                self._skip_argument(token)
             elif self._peek() == "(" and (token in FUNCTIONS or token.rpartition(".")[2] in CALLS):
                 self._skip_brackets()
         else:
             raise self._unexpected()
         return self._text[start : self._at].strip()
+
+    def _skip_argument(self, name: str) -> None:
+        """G(s) is the block G, and k(s + 1) a product. G(s + 1) and k(s) could be either."""
+        is_block = name in self._scope.functions or name in self._scope.gains
+        if name == "s":
+            return
+        if argument := _OF_S.match(self._text, self._at):
+            if not is_block:
+                raise self._error(f"has two readings. Write {name} or {name}*s for {name}(s).")
+            self._at = argument.end()
+        elif is_block and self._text.startswith("(", self._at):
+            raise self._error(f"has two readings. Write {name}*(...), or the function in full.")
 
     def _skip_brackets(self) -> None:
         closer = {"(": ")", "[": "]", "{": "}"}[self._take("(", "[", "{")]
@@ -210,6 +225,8 @@ class _FormulaReader:
             return self._inner(atom[1:-1])
         if name in self._scope.functions:
             return self._scope.functions[name]
+        if name in self._scope.gains:
+            return self._inner(name)
         if name == "exp":
             raise IvexpmError(f"{quoted(atom)} is a delay. {DELAY}")
         if not inside or name in FUNCTIONS:
@@ -239,7 +256,7 @@ class _FormulaReader:
         parts = [self._inner(argument) for argument in arguments]
         if name == "pid":
             return _pid(*parts, *[Transfer.of([])] * (most - len(parts)))
-        return reduce(mul, parts) if name == "series" else transfer_sum(parts)
+        return reduce(mul, parts) if name == "series" else side_by_side(parts)
 
     def _loop(self, arguments: list[str]) -> Transfer:
         sign = "-1"

@@ -47,7 +47,7 @@ _CAPTION = re.compile(
     r"|<TransferFunction>:.*|dt = None)[ \t]*+$",
     re.MULTILINE,
 )
-_ARGUMENT = re.compile(r"(?<=\w) ?\( ?s ?\)(?=[ \t]*+:?=(?!=))")
+_ARGUMENT = re.compile(r"(?<!\w)(\w++) ?\( ?s ?\)(?=[ \t]*+:?=(?!=))")
 _RATIO = re.compile(r"(?<!\w)(\w++)\(s\) *+/ *+(\w++)\(s\)(?= *+=)")
 _VALUE_BELOW = re.compile(r"=[ \t]*+(\n\s*+)(?!.*=)(\S.*+)")
 _METHOD = re.compile(r"(?<![\w.])(\w++)\.feedback\((?=(\))?)")
@@ -71,7 +71,8 @@ class _TransferScript:
     """Statements are known by their places in the list."""
 
     def __init__(self, code: str) -> None:
-        self._code = code
+        self._of_s = set(_ARGUMENT.findall(code))
+        self._code = code = _VALUE_BELOW.sub(r"= \2\1", _ARGUMENT.sub(r"\1", code))
         self._python = is_python(code)
         statements = split_statements(code, self._python, has_rows=False)
         self._all = [each for each in statements if not _DECLARES_S.fullmatch(each.text)]
@@ -96,7 +97,7 @@ class _TransferScript:
             check_nesting(code)
             code = _FRACTION.sub(r"(\1)/(\2)\n\n", _CAPTION.sub("", code))
             code = _RATIO.sub(r"\1_over_\2", _with_plain_calls(code))
-            script = cls(_VALUE_BELOW.sub(r"= \2\1", _ARGUMENT.sub("", code)))
+            script = cls(code)
             return script if script._is_transfer() else None
         return None
 
@@ -253,7 +254,7 @@ class _TransferScript:
             if is_written_matrix(each.value, pairs=False):
                 raise each.error("is a matrix, but a coefficient is one number or range.")
         lines = "\n".join(f"{each.name} = {' '.join(each.value.split())}" for each in defined)
-        return TransferScope(read_definitions(lines), lists, self._has_s)
+        return TransferScope(read_definitions(lines), lists, self._has_s, self._of_s)
 
     def _in_order_of_use(self, places: set[int]) -> list[int]:
         done: list[int] = []
