@@ -178,6 +178,13 @@ def test_a_scaled_matrix_holds_the_typed_members_and_no_new_uncertainty(factor):
     assert scaled.parameters["m"] == pytest.approx((1 - factor / 10, 1 + factor / 10))
 
 
+def test_a_scaled_cell_that_ended_at_0_holds_the_typed_members():
+    """Its slopes were cut to the last place of their sum, which is coarser than their own."""
+    scaled = Tolerances({"A": ivexpm.parse("a+b; a = [0, 1.074]; b = [0, 1.33]")}).scaled(1024)["A"]
+    top = sum(map(Fraction, [*scaled.center.upper.flat, *np.abs(scaled.generators).flat]))
+    assert 0 <= top - 1025 * Fraction("1.202") < 1e-11
+
+
 def test_progress_and_cancel():
     reports, cancel = [], threading.Event()
 

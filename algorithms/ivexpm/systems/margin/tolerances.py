@@ -134,7 +134,7 @@ class Tolerances:
             for term in self._entries.intersection(cell.summands):
                 radius = cell.coefficient(term).real
                 size = sum(map(abs, cell.terms.values()), NOTHING) * max(f, Fraction(1))
-                rounding = Fraction(8 * UNIT) * size + Fraction(ETA)
+                rounding = 8 * len(cell.terms) * (Fraction(UNIT) * size + Fraction(ETA))
                 extra = max(extra, rounding / radius)
         return float_up(f + extra)
 
@@ -244,7 +244,9 @@ def _slope_error(cell: ExactCell) -> Fraction:
     slopes = [
         abs(value) for (term, _), value in cell.terms.items() if term.operation == "parameter"
     ]
-    return min(cell.error, sum((Fraction(math.ulp(_double(x))) for x in slopes), NOTHING))
+    # In a cell that ends at 0, each slope was cut to the last place of their sum.
+    last_place = math.ulp(min(float_up(sum(slopes, NOTHING)), LARGEST))
+    return min(cell.error, len(slopes) * Fraction(last_place))
 
 
 def _is_uncertain(matrix: Matrix) -> bool:
