@@ -9,6 +9,7 @@ import numpy as np
 from ivexpm.arithmetic.chebyshev.terms import TooComplex
 from ivexpm.arithmetic.rounding import Array
 from ivexpm.search.bisection import Piece
+from ivexpm.search.boxes import MIN_RADIUS, Box
 from ivexpm.systems.tubes.ascent import WorstMember, worst_members
 from ivexpm.systems.tubes.axes import axis_of_cells
 from ivexpm.systems.tubes.plant import Plant
@@ -23,11 +24,11 @@ from ivexpm.systems.tubes.tuning import (
     MAX_PRODUCT_RESOLUTION,
     MIN_MARGIN,
     PRODUCTS_PER_HALVING,
+    QUARTERING_REST,
     ROWS_PER_MARGIN,
     SUBBOX_ROOM,
     SUBBOX_SWEEPS,
     TINY,
-    WORK_GROWTH,
 )
 
 
@@ -39,6 +40,7 @@ class LimitSearch(TubeSearch):
     def __init__(self, plant: Plant, target: Limits) -> None:
         super().__init__(plant, 1, target)
         self._first: Resolution | None = None  # set once the margin is known
+        self._second_axes: dict[int, int] = {}  # by the identity of a box that is to be quartered
 
     def _prepare(self) -> Iterator[None]:
         if self.plant.is_uncertain and not self._is_settled():
@@ -90,7 +92,7 @@ class LimitSearch(TubeSearch):
     def _product_work(self, resolution: Resolution) -> float:
         if self._first is None:
             return self.step_work
-        growth = (resolution.products / self._first.products) ** WORK_GROWTH
+        growth = resolution.products / self._first.products
         return min(FIRST_PRODUCT_WORK * growth, self.step_work)
 
     def _overshoots(self, sweep: Sweep) -> Array:
@@ -129,6 +131,28 @@ class LimitSearch(TubeSearch):
         if self._overshoots(sweep).any():
             self._remove_largest_cause(piece, sweep, are_chords_tight)
 
+    def _cut(self, piece: Piece[Resolution], sweep: Sweep, rest: float) -> int:
+        """Halve a piece, and twice if the remainder is far too large. Returns how often."""
+        self._halve(piece, sweep)
+        if piece.is_final or rest <= QUARTERING_REST or not sweep.curvatures.any():
+            return 1
+        is_halved = np.arange(len(sweep.curvatures)) == piece.axis
+        axis = int(np.where(is_halved, sweep.curvatures / 4, sweep.curvatures).argmax())
+        if piece.box.radii[axis] <= 2 * MIN_RADIUS:
+            return 1
+        self._second_axes[id(piece.box)] = axis
+        return 2
+
+    def _parts(self, box: Box, axis: int) -> list[Box]:
+        parts = super()._parts(box, axis)
+        if (second := self._second_axes.pop(id(box), None)) is None:
+            return parts
+        return [
+            half
+            for part in parts
+            for half in (part.halves(second) if part.radii[second] else [part])
+        ]
+
     def _tighten_chords(
         self, piece: Piece[Resolution], parts: Subboxes, output: int, work: float
     ) -> Iterator[None]:
@@ -156,10 +180,10 @@ class LimitSearch(TubeSearch):
         if rest > 1 / 2 and (axis := axis_of_cells(self.plant, piece.box)) is not None:
             self._halve(piece, sweep, axis)
         elif 4 * rest > max(gap, steps) and old.products < MAX_PRODUCT_RESOLUTION:
-            finer = PRODUCTS_PER_HALVING if self.effort.was_short else min(max(8 * rest, 4), 1e3)
-            piece.resolution = replace(old, products=old.products * finer)
+            finer = min(max(8 * rest, 4), 1e3)
             if self.effort.was_short:
-                self._halve(piece, sweep)
+                finer = PRODUCTS_PER_HALVING ** self._cut(piece, sweep, rest)
+            piece.resolution = replace(old, products=old.products * finer)
         elif 3 * steps > gap and can_step_finer(sweep, finer_steps):
             piece.resolution = replace(
                 old, products=2 * old.products, steps=old.steps * finer_steps

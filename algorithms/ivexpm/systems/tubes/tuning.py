@@ -26,8 +26,8 @@ CELL_WORK = 2e6  # for a product in a look at the formulas alone
 # Bisection.
 CELL_ACCURACY = 1e-3  # relative, of that look
 MAX_CELL_DEGREE = 8  # at that accuracy, 1/τ needs more once τ spans a factor of about 6
-PRODUCTS_PER_HALVING = 3.0  # times finer, after remainders made a box fail
-WORK_GROWTH = 0.3  # the power of that by which their work grows: more terms gain less than halving
+PRODUCTS_PER_HALVING = 1.5  # times finer, and as much more work, after remainders made a box fail
+QUARTERING_REST = 3.0  # margins: one halving gains about this much, so beyond it take two at once
 MIN_MARGIN, MAX_MARGIN = 0.01, 0.2  # of an output's range: what a first sweep may aim at
 ROWS_PER_MARGIN = 40  # times finer than the margin, since a remainder is the sum of many
 SENSITIVITY_SAMPLES = 12  # members that show which errors matter; only their order of size counts
