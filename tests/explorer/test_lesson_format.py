@@ -189,3 +189,20 @@ def test_what_the_browser_kept_comes_first_and_is_never_overwritten_unread(page)
     page.logbook.handle({"kept": earlier.to_json()})
     assert page.logbook.keeping and page.logbook.progress == earlier
     assert "Student A" not in repr(page.state.settings)
+
+
+@pytest.mark.parametrize(
+    ("version", "asked", "drifts"),
+    [
+        (2, {"B": "1"}, False),
+        (2, {"limits": "[0, 2]"}, False),
+        (2, {}, True),
+        (3, {"B": "1"}, True),
+    ],
+)
+def test_drift_keeps_the_meaning_of_the_files_version(tmp_path, version, asked, drifts):
+    opening = f"page='simulate', values={asked | {'drift': True}}"
+    text = MOVING.replace("version=2", f"version={version}").replace("task=task", opening)
+    (path := tmp_path / "mine.py").write_text(text, encoding="utf-8")
+    values = load(path).scene(1).explore.applied().pages["simulate"]
+    assert values["drift"] is drifts and asked.items() <= values.items()

@@ -28,7 +28,7 @@ from ivexpm_explorer.lessons.attempt import TaskAttempt
 from ivexpm_explorer.lessons.mathematics import split_mathematics
 from ivexpm_explorer.lessons.playground import PlaygroundAttempt
 from ivexpm_explorer.plots.drawing import Figure, Handle, Span
-from ivexpm_explorer.session.former import with_former_norm
+from ivexpm_explorer.session.former import had_idle_drift, with_former_norm
 from ivexpm_explorer.session.matrix_text import editor_texts
 from ivexpm_explorer.session.playground import (
     MAX_FORMS,
@@ -197,7 +197,8 @@ class OpenInExplore:
     replace that page's own, as a state of version 1 holds them under "pages": for Simulate, those
     of `session.simulation.DEFAULTS`, such as `{"start": "1 0", "end": "10", "C": "1 0",
     "limits": "[-1, 1.2]"}`; for Bounds, those of `pages.bounds.results.ALLOWED`, where the norm
-    is chosen by hand unless `"follow"` is True.
+    is chosen by hand unless `"follow"` is True. Beside B, C, D, inputs or limits, `"drift"` counts
+    only in a `Lesson` of version 3.
     """
 
     matrix: Any
@@ -441,4 +442,6 @@ class Lesson:
             raise IvexpmError("A point lies in figure 1, but the scene has only figure 0.")
         task = (scene.task.text, scene.task.reply) if scene.task else ()
         self._check_mathematics(*scene.prose, opened.hint if opened else "", *task)
+        if self.version < 3 and opened and had_idle_drift(opened.values):
+            return replace(scene, explore=replace(opened, values={**opened.values, "drift": False}))
         return scene

@@ -1,6 +1,8 @@
 """What states of versions 1 and 2 and lessons' `values` mean by the values that they leave out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ivexpm_explorer.session.starts import is_asked, with_former_start
 from ivexpm_explorer.session.state import Settings
@@ -14,10 +16,14 @@ def with_former_norm(settings: Settings) -> Settings:
     return replace(settings, pages={**settings.pages, "bounds": {"follow": False, **values}})
 
 
-def from_version_2(settings: Settings) -> Settings:
+def had_idle_drift(values: Mapping[str, Any]) -> bool:
     """Drift was left out where there were inputs, outputs or limits, whatever its box said."""
+    return values.get("drift") is True and is_asked(values)
+
+
+def from_version_2(settings: Settings) -> Settings:
     values = settings.pages.get("simulate", {})
-    if values.get("drift") is not True or not is_asked(values):
+    if not had_idle_drift(values):
         return settings
     return replace(settings, pages={**settings.pages, "simulate": {**values, "drift": False}})
 
