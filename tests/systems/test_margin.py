@@ -185,6 +185,13 @@ def test_a_scaled_cell_that_ended_at_0_holds_the_typed_members():
     assert 0 <= top - 1025 * Fraction("1.202") < 1e-11
 
 
+def test_slopes_that_were_cut_to_nothing_grow_too():
+    tiny = "".join(f"; {name} = [0, 1e-16]" for name in "bcdf")
+    scaled = Tolerances({"A": ivexpm.parse("a+b+c+d+f; a = [0, 1]" + tiny)}).scaled(1024)["A"]
+    top = sum(map(Fraction, [*scaled.center.upper.flat, *np.abs(scaled.generators).flat]))
+    assert 0 <= top - 1025 * (Fraction(1, 2) + Fraction("2e-16")) < 1e-11
+
+
 def test_progress_and_cancel():
     reports, cancel = [], threading.Event()
 

@@ -244,9 +244,11 @@ def _slope_error(cell: ExactCell) -> Fraction:
     slopes = [
         abs(value) for (term, _), value in cell.terms.items() if term.operation == "parameter"
     ]
-    # In a cell that ends at 0, each slope was cut to the last place of their sum.
-    last_place = math.ulp(min(float_up(sum(slopes, NOTHING)), LARGEST))
-    return min(cell.error, len(slopes) * Fraction(last_place))
+    # In a cell that ends at 0, slopes were cut to the last place of their sum, and some to nothing.
+    mid = cell.coefficient(ONE)
+    if not mid.imag and abs(mid.real) < 2 * sum(slopes, NOTHING):
+        return cell.error
+    return min(cell.error, sum((Fraction(math.ulp(_double(x))) for x in slopes), NOTHING))
 
 
 def _is_uncertain(matrix: Matrix) -> bool:
