@@ -10,7 +10,6 @@ from collections.abc import Generator
 import numpy as np
 
 from ivexpm.arithmetic.rounding import Array, as_complex
-from ivexpm.arithmetic.sets.ball import Ball
 from ivexpm.arithmetic.sets.endpoints import Endpoints
 from ivexpm.enclosures.resolvent import path
 from ivexpm.enclosures.resolvent.discs import resolvent_discs
@@ -61,7 +60,7 @@ class Resolvents(ZeroExclusion):
 def _in_normal_basis(form: FractionalForm, bands: Array) -> FractionalForm:
     """There the resolvent's norm is nearest to one over the distance to the eigenvalues."""
     units = path.balancing_units(form)
-    form = form.in_basis(Ball(np.diag(units)), Ball(np.diag(1 / units)))
+    form = form.in_units(units)
     points = 1j * bands.mean(axis=1)[:: len(bands) // 32 + 1]
     return SchurForm.of(form, path.near_normal_basis(path.extreme_members(form), points)).family
 
