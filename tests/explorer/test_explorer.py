@@ -68,7 +68,7 @@ def test_the_papers_loss_agrees_with_the_known_hull(state, page):
 def test_every_method_runs_and_shows_what_it_chose(page, method):
     page.picker.method.value = method
     assert shows(page, EXAMPLE_1, method=method)
-    chosen = {"transform": "none", "precision": 53}
+    chosen = {"transform": "none", "precision": 53, "effort": 500}
     chosen |= ivexpm.explain(ivexpm.parse(EXAMPLE_1), 1, method).options
     controls = page.picker.controls()
     assert list(controls) == [option.name for option in REGISTRY[method].options]

@@ -18,7 +18,7 @@ from ivexpm.systems.reach import Reach, reach
 from ivexpm.systems.simulation import Simulation
 from ivexpm.teaching.trajectories import spread
 
-LOOSE_SPREADS, LOOSE_SHARE = 2, 0.2  # of the samples at one step, and of their whole height
+LOOSE_SPREADS, LOOSE_SHARE = 2, 0.05  # of the samples at one step, and of their whole height
 
 
 @np.errstate(all="ignore")
